@@ -1,0 +1,1 @@
+"""The compiled engine: the same strategies and referee loop, through Numba."""

@@ -1,0 +1,1 @@
+"""The rules, protocols and referees of both games."""

@@ -1,0 +1,196 @@
+"""From what a user wrote, or passed in Python, to an Entrant."""
+
+import functools
+import inspect
+import typing
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from arena._games import protocols
+from arena._games.roles import ADVERSARY, FORECASTER, LABELER, POINTER, Role
+from arena._limits import MAX_NESTING
+from arena._plugins import signatures, values
+from arena._plugins.entrant import Entrant, content_key
+from arena._plugins.factory import Factory
+from arena._plugins.registry import Offer, Registry
+from arena._plugins.signatures import OPTIONAL, REQUIRED, Parameter
+from arena._plugins.syntax import Call, parse
+from arena._records.reader import read
+from arena._records.spec import Record, RecordSpec
+from arena._text import brief, fold, suggest
+from arena.exceptions import InputError
+
+_SEAT_OF: dict[Any, tuple[Role, bool]] = {
+    protocols.Forecaster: (FORECASTER, False),
+    protocols.InformedForecaster: (FORECASTER, True),
+    protocols.Adversary: (ADVERSARY, False),
+    protocols.InformedAdversary: (ADVERSARY, True),
+    protocols.Pointer: (POINTER, False),
+    protocols.Labeler: (LABELER, False),
+}
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put the place in front of any InputError's message."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from error.__cause__
+
+
+def record_spec(keys: Call, folder: Path) -> RecordSpec:
+    """A record's keys, checked as a strategy's parameters are."""
+    parameters = signatures.constructor_parameters(RecordSpec)
+    given = values.match_arguments(keys, parameters)
+    for name, parameter in parameters.items():
+        with located(name):
+            if name in given:
+                annotation = parameter.annotation
+                given[name] = values.convert(given[name], annotation, folder, _no_extension)
+            elif parameter.default is REQUIRED:
+                raise InputError("this key is required")
+    return RecordSpec(**given)
+
+
+def _no_extension(_value: Any, _annotation: Any) -> Any:
+    return NotImplemented
+
+
+class Resolver:
+    """Resolves entrants against a registry, the folder for relative paths, and named records."""
+
+    def __init__(self, registry: Registry, folder: Path) -> None:
+        self.registry = registry
+        self.records: dict[str, Record] = {}
+        self._folder = folder
+        self._read = functools.cache(read)
+        self._depth = 0
+
+    def define_record(self, name: str, keys: Mapping[str, Any] | Record) -> None:
+        if not isinstance(keys, Record):
+            keys = self._read(record_spec(Call("record", (), dict(keys)), self._folder))
+        self.records[fold(name)] = keys
+
+    def entrant(self, role: Role, written: Any) -> Entrant:
+        """`written` is text, a class, or a class with parameters (a Factory or a partial)."""
+        if self._depth > MAX_NESTING:
+            raise InputError(f"entrants may be nested at most {MAX_NESTING} deep")
+        cls, offer, call = self._identify(role, written)
+        self._depth += 1
+        try:
+            with located(call.name):
+                signatures.check_methods(cls, role)
+                arguments, changed = self._arguments(call, cls, role)
+        finally:
+            self._depth -= 1
+        if offer is None:
+            return Entrant(role, cls, cls.__name__, cls.__name__, None, arguments, changed)
+        short_name = self.registry.shortest_name(offer)
+        return Entrant(role, cls, offer.name, short_name, offer.plugin, arguments, changed)
+
+    def _identify(self, role: Role, written: Any) -> tuple[type, Offer | None, Call]:
+        if isinstance(written, str | Call):
+            call = parse(written) if isinstance(written, str) else written
+            offer = self.registry.find(role.name, call.name)
+            return offer.target, offer, call
+        cls, positional, keywords = written, (), {}
+        if isinstance(written, Factory):
+            cls, keywords = written.strategy, written.parameters
+        elif isinstance(written, functools.partial):
+            cls, positional, keywords = written.func, written.args, written.keywords  # type: ignore[assignment]
+        if not inspect.isclass(cls):
+            raise InputError(
+                f"expected a strategy's name or class, got {brief(written)}. Each match builds its "
+                "own object; for parameters write name(key=value) or arena.Factory(cls, key=value)"
+            )
+        call = Call(cls.__name__, positional, keywords)
+        return cls, self.registry.offer_of(role.name, cls), call
+
+    def _arguments(
+        self, call: Call, cls: type, role: Role
+    ) -> tuple[dict[str, Any], tuple[str, ...]]:
+        parameters = signatures.user_parameters(cls, role)
+        for name in call.keywords:
+            if fold(name) in role.supplied:
+                raise InputError(f"{name!r} is supplied by the arena, and cannot be set here")
+        given = values.match_arguments(call, parameters)
+        arguments, changed = {}, []
+        for name, parameter in parameters.items():
+            with located(name):
+                default = self._default(parameter)
+                if name in given:
+                    arguments[name] = self._convert(given[name], values.annotation_of(parameter))
+                elif default is REQUIRED:
+                    arguments[name] = self._implied(parameter)
+                elif isinstance(default, Entrant | Path):
+                    arguments[name] = default
+                if name in arguments and not _is_default(arguments[name], default):
+                    changed.append(name)
+        return arguments, tuple(changed)
+
+    def _default(self, parameter: Parameter) -> Any:
+        """The default, resolved where it names a strategy or a file that is there."""
+        default = parameter.default
+        if default is REQUIRED or default is OPTIONAL or default is None:
+            return default
+        if isinstance(default, Path):
+            path = self._folder / default
+            return path.resolve() if path.exists() else OPTIONAL
+        if isinstance(default, Factory) or typing.get_origin(parameter.annotation) is Factory:
+            return self._convert(default, parameter.annotation)
+        return default
+
+    def _implied(self, parameter: Parameter) -> Record:
+        if parameter.annotation is not Record:
+            raise InputError("this parameter is required")
+        if len(self.records) == 1:
+            return next(iter(self.records.values()))
+        if self.records:
+            raise InputError(f"name one of the records: {', '.join(self.records)}")
+        raise InputError(
+            "define a record in a [records.NAME] table, or write it in place: "
+            'record(file="games.csv", outcome=won, forecasts=[chance])'
+        )
+
+    def _convert(self, value: Any, annotation: Any) -> Any:
+        return values.convert(value, annotation, self._folder, self._convert_own_types)
+
+    def _convert_own_types(self, value: Any, annotation: Any) -> Any:
+        if annotation is Record:
+            return self._record(value)
+        if (typing.get_origin(annotation) or annotation) is not Factory:
+            return NotImplemented
+        seat = _SEAT_OF.get(next(iter(typing.get_args(annotation)), None))
+        if seat is None:
+            raise InputError("annotate it with the protocol that it takes, as in Factory[Labeler]")
+        role, informed = seat
+        nested = self.entrant(role, value)
+        if nested.informed != informed:
+            needed, found = ("an informed", "blind") if informed else ("a blind", "informed")
+            raise InputError(f"expected {needed} {role.name}, but {nested.name} is {found}")
+        return nested
+
+    def _record(self, value: Any) -> Record:
+        if isinstance(value, Record):
+            return value
+        if isinstance(value, Call) and fold(value.name) == "record":
+            return self._read(record_spec(value, self._folder))
+        if isinstance(value, str) and fold(value) in self.records:
+            return self.records[fold(value)]
+        raise InputError(
+            f"there is no record {brief(value)}. {suggest(str(value), self.records)} "
+            "A [records.NAME] table defines one"
+        )
+
+
+def _is_default(value: Any, default: Any) -> bool:
+    if default is REQUIRED or default is OPTIONAL:
+        return False
+    if isinstance(value, Entrant) and isinstance(default, Entrant) and value.cls is not default.cls:
+        return False
+    if type(value) is float and type(default) is int:
+        return value == default
+    return content_key(value) == content_key(default)

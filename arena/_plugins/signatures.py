@@ -1,0 +1,82 @@
+"""What a strategy class asks for and what it is told, read from its signatures."""
+
+import inspect
+import sys
+import typing
+from functools import cache
+from typing import Any
+
+import attrs
+
+from arena._games.roles import ADVERSARY, FORECASTER, ROLES, Role
+from arena.exceptions import InputError
+
+REQUIRED: Any = inspect.Parameter.empty
+OPTIONAL: Any = object()  # the default is made afresh by the class
+
+
+@attrs.frozen
+class Parameter:
+    name: str
+    annotation: Any
+    default: Any
+
+
+@cache
+def constructor_parameters(cls: type) -> dict[str, Parameter]:
+    """Every argument that the constructor takes by name, with its annotation evaluated."""
+    parameters = {}
+    for name, found in inspect.signature(cls).parameters.items():
+        if found.kind in (found.VAR_POSITIONAL, found.VAR_KEYWORD):
+            continue
+        made_afresh = found.default is attrs.NOTHING or repr(found.default) == "<factory>"
+        default = OPTIONAL if made_afresh else found.default
+        parameters[name] = Parameter(name, evaluate(found.annotation, cls), default)
+    return parameters
+
+
+def evaluate(annotation: Any, cls: type) -> Any:
+    """The annotation as an object; Any where it is absent or names something not imported."""
+    if annotation is inspect.Parameter.empty:
+        return Any
+    holder = type("Holder", (), {"__annotations__": {"it": annotation}})
+    for base in cls.__mro__:
+        scope = getattr(sys.modules.get(base.__module__), "__dict__", {})
+        try:
+            return typing.get_type_hints(holder, scope, {})["it"]
+        except (NameError, AttributeError, TypeError, SyntaxError):
+            continue
+    return Any
+
+
+def user_parameters(cls: type, role: Role) -> dict[str, Parameter]:
+    parameters = constructor_parameters(cls)
+    if "context" in parameters:
+        raise InputError(f"{cls.__name__}: the argument name 'context' is reserved for the arena")
+    return {name: found for name, found in parameters.items() if name not in role.supplied}
+
+
+def check_methods(cls: type, role: Role) -> None:
+    missing = [name for name in role.methods if not callable(getattr(cls, name, None))]
+    if missing:
+        raise InputError(
+            f"{cls.__name__} is no {role.name}: it lacks the method {' and '.join(missing)}"
+        )
+
+
+@cache
+def roles_of(cls: type) -> list[Role]:
+    """The roles for which the class has every method."""
+    return [r for r in ROLES.values() if all(callable(getattr(cls, m, None)) for m in r.methods)]
+
+
+@cache
+def is_informed(cls: type, role: Role) -> bool:
+    """Whether `predict` takes the mean, or `choose` the mix."""
+    if role not in (FORECASTER, ADVERSARY):
+        return False
+    is_method = inspect.isfunction(inspect.getattr_static(cls, role.move))
+    arguments = list(inspect.signature(getattr(cls, role.move)).parameters.values())[is_method:]
+    if not arguments or arguments[0].kind > inspect.Parameter.POSITIONAL_OR_KEYWORD:
+        return False
+    return arguments[0].default is REQUIRED or arguments[0].name in ("mean", "mix")

@@ -1,0 +1,100 @@
+"""What a record is: a file, its columns, and the options that settle how to read it."""
+
+import hashlib
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from arena._games.protocols import Floats, Ints
+from arena._text import suggest
+from arena.exceptions import ParameterError
+
+
+@attrs.frozen(cache_hash=True)
+class RecordSpec:
+    """The keys of a `[records.NAME]` table, which are also the options of `arena score`."""
+
+    file: Path
+    outcome: str
+    forecasts: tuple[str, ...] = ()
+    positive: str | None = None
+    threshold: float | None = None
+    percent: bool = False
+    ties: Literal["skip", "zero", "one"] | None = None
+    missing: Literal["skip"] | None = None
+    order_by: str | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if self.positive is not None and self.threshold is not None:
+            raise ParameterError("give either positive or threshold, not both")
+        if self.threshold is not None and not np.isfinite(self.threshold):
+            raise ParameterError(f"threshold must be a finite number, got {self.threshold}")
+
+
+@attrs.frozen(slots=False, eq=False)
+class Record:
+    """The rows of a file as they will be played. Every entrant that names it sees the same rows."""
+
+    spec: RecordSpec
+    outcomes: Ints = attrs.field(repr=False)
+    forecasts: dict[str, Floats] = attrs.field(repr=False)
+    left_out: dict[str, int]
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.outcomes)
+
+    def forecast(self, column: str | None = None) -> Floats:
+        """One of the forecast columns; the name may be left out when there is only one."""
+        if not self.forecasts:
+            raise ParameterError(
+                f"the record of {self.spec.file.name} has no forecasts: list their columns under "
+                "its key `forecasts`"
+            )
+        if column is None and len(self.forecasts) == 1:
+            return next(iter(self.forecasts.values()))
+        if column is None:
+            raise ParameterError(f"name a column: {', '.join(self.forecasts)}")
+        if column in self.forecasts:
+            return self.forecasts[column]
+        for name, values in self.forecasts.items():
+            if column_key(name) == column_key(column):
+                return values
+        raise ParameterError(
+            f"{column!r} is not among the record's `forecasts`. {suggest(column, self.forecasts)}"
+        )
+
+    def require_rows(self, horizon: int) -> None:
+        """Refuse a horizon that the file cannot fill."""
+        if horizon > len(self):
+            raise ParameterError(
+                f"the horizon {horizon} is longer than {self.spec.file.name}, which gives "
+                f"{len(self)} rows"
+            )
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of the rows, whatever file they came from."""
+        digest = hashlib.sha256(self.outcomes.astype("<i8").tobytes())
+        for name, values in self.forecasts.items():
+            digest.update(column_key(name).encode() + values.astype("<f8").tobytes())
+        return digest.hexdigest()
+
+
+def column_key(name: str) -> str:
+    """Column names match whatever their letter case and spacing."""
+    return "".join(name.casefold().replace("_", " ").replace("-", " ").split())
+
+
+def option(key: str, value: str | None = None) -> str:
+    """An option as it is written on the command line and in a tournament's record."""
+    flag = "--" + key.replace("_", "-")
+    if value is None:
+        return f"{flag} (in a record: {key} = true)"
+    return f"{flag} {value} (a record's key: {key})"

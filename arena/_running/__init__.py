@@ -1,0 +1,1 @@
+"""Playing matches in supervised worker processes, here or on a cluster."""

@@ -1,0 +1,1 @@
+"""Tournament definitions and the matches that they call for."""

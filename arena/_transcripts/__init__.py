@@ -1,0 +1,1 @@
+"""Transcripts as compressed column blocks, and as arrays read back from them."""
