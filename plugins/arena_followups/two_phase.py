@@ -1,0 +1,61 @@
+"""The labeler of Dai and Fishelson, arXiv 2610.07623."""
+
+import math
+
+import attrs
+
+import arena
+from arena_paper.recursive import LEFT, RIGHT, padded
+
+RHO, KAPPA, DELTA = 0.0164237243, 0.4148723339, 9.4880928733
+
+
+@attrs.define
+class TwoPhase:
+    """Dai and Fishelson: once both halves are in use, play a biased stretch and start again."""
+
+    cells: int
+    root: "Node" = attrs.field(init=False)
+
+    def __attrs_post_init__(self) -> None:
+        self.root = Node(1, padded(self.cells), bias=0)
+
+    def label(self, board: arena.Board, cell: int) -> int:
+        return self.root.answer(cell)
+
+
+class Node:
+    """Answers for the cells first..last. Unlike in `recursive`, a positive bias leans to plus."""
+
+    def __init__(self, first: int, last: int, bias: int) -> None:
+        self.first, self.last, self.bias = first, last, bias
+        self.answered = 0
+        self._open_epoch()
+
+    def answer(self, cell: int) -> int:
+        if self.first == self.last:
+            return 1 if self.bias >= 0 else -1
+        if self.shifted is not None and self.shifted.answered == self.shifted_requests:
+            self._open_epoch()
+        self.answered += 1
+        if self.shifted is not None:
+            return self.shifted.answer(cell)
+        middle = (self.first + self.last) // 2
+        half = LEFT if cell <= middle else RIGHT
+        if half not in self.halves:
+            first, last = (self.first, middle) if half == LEFT else (middle + 1, self.last)
+            self.halves[half] = Node(first, last, self.bias)
+        sign = self.halves[half].answer(cell)
+        self.counts[half] += 1
+        light, heavy = sorted(self.counts)
+        if DELTA * light >= self.before and light >= RHO * heavy:
+            self.shifted = Node(self.first, self.last, self.bias + (1 if half == LEFT else -1))
+            self.shifted_requests = math.floor(KAPPA * heavy)
+        return sign
+
+    def _open_epoch(self) -> None:
+        self.before = self.answered
+        self.halves: dict[int, Node] = {}
+        self.counts = [0, 0]
+        self.shifted: Node | None = None  # answers during the second phase
+        self.shifted_requests = 0

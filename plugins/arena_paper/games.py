@@ -1,0 +1,182 @@
+"""The simulated games of Algorithm 1, with their signs and bias counters, in flat arrays.
+
+Level i cuts [0, 1] into 2^(i+1) intervals. A *tier* is a pair (i, j), and holds two games: number
+2 * tier for the even intervals and 2 * tier + 1 for the odd ones. A *slot* is one cell of one game.
+
+An interval is only ever used after the interval above it has filled up, so slots hang in a binary
+tree that grows on first use. That keeps memory near 2^((tau - h) / 2) rather than 2^tau.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+import arena
+from arena_paper.reduced import ReducedGames
+
+NONE = -1
+PLUS, MINUS = 0, 1  # the two sides of a board, as indices
+_BEYOND = 2**62
+
+# The columns of `slots`.
+GAME, INTERVAL, SIGN, OUTER, FIRST_CHILD, SECOND_CHILD, ASKED_AT, ANSWER = range(8)
+
+
+def log2_ceiling(horizon: int) -> int:
+    return (horizon - 1).bit_length()
+
+
+def interval_of(mean: float, level: int) -> int:
+    """The paper's m."""
+    intervals = 2 << level
+    return min(int(mean * intervals), intervals - 1)
+
+
+@arena.compiled
+class Games:
+    """The games for `levels`, consecutive pairs of i and its values of j.
+
+    A sign predicts `margin` intervals beyond its own interval's end: plus to the left, minus to
+    the right. A round is `propose`d any number of times, and then the last proposal is committed.
+    """
+
+    def __init__(
+        self,
+        levels: Sequence[tuple[int, range]],
+        margin: int,
+        horizon: int,
+        labeler: arena.Factory[arena.Labeler],
+    ) -> None:
+        tiers = [(i, j) for i, js in levels for j in js]
+        budgets = [horizon if j == i + 1 else -(-4 * horizon // 2**j) for i, j in tiers]
+        boards = [(2**i, budget) for (i, _), budget in zip(tiers, budgets, strict=True)]
+        self.labelers = ReducedGames(labeler, [board for board in boards for _parity in (0, 1)])
+        self.margin = margin
+        self.first_level = levels[0][0]
+        self.level_of = np.array([i for i, _ in tiers])
+        self.cap_of = np.array([2.0 ** (j - i) for i, j in tiers])
+        self.level_starts = np.cumsum([0, *(len(js) for _, js in levels)])
+        self.tiers_in_use = 0
+
+        # With full removal a board is pluses and then minuses: two stacks, linked through OUTER.
+        self.innermost = np.full((2 * len(tiers), 2), NONE)
+        self.changes = np.ones(2 * len(tiers), np.int64)
+        # The intervals of the rightmost plus and the leftmost minus whose bias exceeds 1.
+        self.last_big_plus = np.full(2 * len(tiers), NONE)
+        self.first_big_minus = np.full(2 * len(tiers), _BEYOND)
+
+        # Filling an interval's last tier takes at least 2^j rounds, which bounds the next level.
+        intervals, capacity = 2 << self.first_level, 0
+        for _, js in levels:
+            capacity += intervals * len(js)
+            intervals = 2 * min(intervals, horizon >> js[-1])
+        self.slots = np.zeros((capacity, 8), np.int64)
+        self.counters = np.zeros((capacity, 2))
+        # The counter of the sign in the slot, or 0. The paper's bias is the larger counter, but
+        # its lemma on signs and bias shows that the two differ only where both are at most 1.
+        self.bias = np.zeros(capacity)
+        self.slots_in_use = 0
+        for interval in range(2 << self.first_level):
+            self._add_interval(0, interval)
+
+        self.proposed_slot = NONE
+        self.proposed_gain = 0.0
+
+    def placement_slot(self, mean: float) -> int:
+        """The mean's cell in the first tier where its bias is under the cap, or NONE."""
+        starts, bias, caps = self.level_starts, self.bias, self.cap_of
+        slot = interval_of(mean, self.first_level) * int(starts[1])
+        for depth in range(len(starts) - 1):
+            if depth > 0:
+                interval = interval_of(mean, self.first_level + depth)
+                child = FIRST_CHILD + interval % 2
+                if self.slots[slot, child] == 0:
+                    self.slots[slot, child] = self._add_interval(depth, interval)
+                slot = int(self.slots[slot, child])
+            first_tier = starts[depth]
+            for offset in range(starts[depth + 1] - first_tier):
+                if bias[slot + offset] < caps[first_tier + offset]:
+                    return slot + offset
+        return NONE
+
+    def nearest_big(self, game: int, side: int, interval: int) -> int:
+        """The slot nearest to the interval among the signs with bias above 1 that it would erase."""
+        slots, sign = self.slots, 1 - 2 * side
+        nearest, slot = NONE, int(self.innermost[game, side])
+        while slot != NONE and sign * (slots[slot, INTERVAL] - interval) > 0:
+            if self.bias[slot] > 1:
+                nearest = slot
+            slot = int(slots[slot, OUTER])
+        return nearest
+
+    def propose(self, slot: int, mean: float) -> float:
+        """The prediction for the slot's sign, or for the sign that its labeler would put there."""
+        slots = self.slots
+        game, interval = int(slots[slot, GAME]), int(slots[slot, INTERVAL])
+        sign = int(slots[slot, SIGN])
+        if sign == 0:
+            if slots[slot, ASKED_AT] != self.changes[game]:
+                slots[slot, ANSWER] = self.labelers.sign_for(game, interval // 2 + 1)
+                slots[slot, ASKED_AT] = self.changes[game]
+            sign = int(slots[slot, ANSWER])
+        intervals = 2 << int(self.level_of[game // 2])
+        end = interval - self.margin if sign > 0 else interval + 1 + self.margin
+        prediction = min(max(end, 0), intervals) / intervals
+        self.proposed_slot = slot
+        self.proposed_gain = sign * (mean - prediction)
+        return prediction
+
+    def withdraw(self) -> None:
+        """Let this round change no counter."""
+        self.proposed_slot = NONE
+
+    def commit(self) -> None:
+        slot = self.proposed_slot
+        if slot == NONE:
+            return
+        if self.slots[slot, SIGN] == 0:
+            self._simulate_game(slot)
+        side = PLUS if self.slots[slot, SIGN] > 0 else MINUS
+        was_big = self.bias[slot] > 1
+        self.counters[slot, side] += self.proposed_gain
+        self.bias[slot] = self.counters[slot, side]
+        if (self.bias[slot] > 1) != was_big:
+            self._find_big(int(self.slots[slot, GAME]), side)
+        self.proposed_slot = NONE
+
+    def _simulate_game(self, slot: int) -> None:
+        slots = self.slots
+        game, interval = int(slots[slot, GAME]), int(slots[slot, INTERVAL])
+        # Removal came first and found nothing, so no sign erased here has a bias above 1.
+        for side in (PLUS, MINUS):
+            inner = self.innermost[game, side]
+            while inner != NONE and (1 - 2 * side) * (slots[inner, INTERVAL] - interval) > 0:
+                slots[inner, SIGN] = 0
+                self.bias[inner] = 0.0
+                inner = slots[inner, OUTER]
+            self.innermost[game, side] = inner
+        sign = self.labelers.play(game, interval // 2 + 1)
+        side = PLUS if sign > 0 else MINUS
+        slots[slot, SIGN] = sign
+        slots[slot, OUTER] = self.innermost[game, side]
+        self.innermost[game, side] = slot
+        self.changes[game] += 1
+        self.tiers_in_use = max(self.tiers_in_use, game // 2 + 1)
+
+    def _find_big(self, game: int, side: int) -> None:
+        slot = self.innermost[game, side]
+        while slot != NONE and self.bias[slot] <= 1:
+            slot = self.slots[slot, OUTER]
+        if side == PLUS:
+            self.last_big_plus[game] = NONE if slot == NONE else self.slots[slot, INTERVAL]
+        else:
+            self.first_big_minus[game] = _BEYOND if slot == NONE else self.slots[slot, INTERVAL]
+
+    def _add_interval(self, depth: int, interval: int) -> int:
+        """Give the interval one slot for each tier of its level, and return the first."""
+        first = self.slots_in_use
+        for tier in range(self.level_starts[depth], self.level_starts[depth + 1]):
+            self.slots[self.slots_in_use, GAME] = 2 * tier + interval % 2
+            self.slots[self.slots_in_use, INTERVAL] = interval
+            self.slots_in_use += 1
+        return first

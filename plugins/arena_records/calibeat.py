@@ -1,0 +1,55 @@
+"""Calibeating, after Foster and Hart (2023)."""
+
+import attrs
+import numpy as np
+from attrs.validators import ge, le, optional
+
+import arena
+from arena_baselines import foster_hart
+from arena_baselines.grids import cube_root
+
+# 0.29 * 100 falls just short of 29, but belongs in the bin that starts at 0.29.
+_EDGE_SLACK = 1e-9
+
+
+@arena.compiled(pays_from=2**20)
+@attrs.define
+class Calibeat:
+    """Recalibrates a blind forecaster online: the past frequency of ones in its forecast's bin."""
+
+    horizon: int
+    rng: np.random.Generator
+    base: arena.Factory[arena.Forecaster]
+    bins: int = attrs.field(default=10, validator=[ge(1), le(10_000)])
+    hedge: bool = False
+    grid: int | None = attrs.field(default=None, validator=optional([ge(1), le(4096)]))
+    forecaster: arena.Forecaster = attrs.field(init=False)
+    seen: np.ndarray = attrs.field(init=False)
+    ones: np.ndarray = attrs.field(init=False)
+    errors: np.ndarray = attrs.field(init=False)  # foster_hart's state, a row for each bin
+    base_prediction: float = attrs.field(init=False, default=0.0)
+    bin: int = attrs.field(init=False, default=0)
+
+    def __attrs_post_init__(self) -> None:
+        if self.grid and not self.hedge:
+            raise arena.exceptions.ParameterError("grid applies only with hedge=true")
+        self.forecaster = self.base()
+        self.seen, self.ones = np.zeros((2, self.bins), np.int64)
+        grid = self.grid or cube_root(self.horizon)
+        self.errors = np.zeros((self.bins, grid + 1 if self.hedge else 0), np.int64)
+
+    def predict(self) -> arena.Mix:
+        self.base_prediction = arena.draw(self.forecaster.predict(), self.rng.random())
+        self.bin = min(int(self.base_prediction * self.bins + _EDGE_SLACK), self.bins - 1)
+        if self.hedge:
+            return foster_hart.hedge(self.errors[self.bin])
+        seen = int(self.seen[self.bin])
+        frequency = int(self.ones[self.bin]) / seen if seen else (self.bin + 0.5) / self.bins
+        return arena.Mix((frequency, frequency), (1.0, 0.0))
+
+    def observe(self, prediction: float, outcome: int) -> None:
+        self.forecaster.observe(self.base_prediction, outcome)
+        self.seen[self.bin] += 1
+        self.ones[self.bin] += outcome
+        if self.hedge:
+            foster_hart.add_error(self.errors[self.bin], prediction, outcome)
