@@ -40,7 +40,10 @@ def compiled_engine(
             if signature not in _refusals:
                 compiled = loop.compile(signature)
     except Exception as error:
-        _refusals[signature] = _explain(error, mirror, forecaster, adversary)
+        reason = _explain(error, mirror, forecaster, adversary)
+        if signature:
+            _refusals[signature] = reason
+        raise CompileError(reason) from None
     if signature in _refusals:
         raise CompileError(_refusals[signature])
 
@@ -60,8 +63,8 @@ def _explain(error: Exception, mirror: Mirror, forecaster: Any, adversary: Any) 
         reason = f"Numba does not support this use of {function[1]}"
     if (field := re.search(r"Unknown attribute '(\w+)'", reason)) and field[1] in mirror.left_out:
         reason = (
-            f"the field {field[1]!r} holds a {mirror.left_out[field[1]]}, which compiled code cannot "
-            "use (a list or dict needs an annotation such as list[float])"
+            f"the field {field[1]!r} holds a {mirror.left_out[field[1]]}, which compiled code "
+            "cannot use (a list or dict needs an annotation such as list[float])"
         )
     places = re.findall(r'File "(.+?)", line (\d+)', cause)
     for file, line in places:

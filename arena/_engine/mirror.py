@@ -204,7 +204,7 @@ def _call_back(method: FunctionType) -> Callable[..., Any]:
             handle = self.handle
             with numba.objmode(result=result_type):
                 result = _call_python(handle, name, arguments)
-            return result
+            return result  # noqa: RET504 (objmode cannot return)
 
         return call_for_result
 

@@ -30,7 +30,7 @@ class _RefuseNarrowing(compiler_machinery.AnalysisPass):  # type: ignore[misc]
                 given = types.unliteral(state.typemap[store.value.name])
                 if _width(given) > _width(held) > 0:
                     raise errors.TypingError(
-                        f"{place} holds {held} and is given {given}; annotate it with the wider type",
+                        f"{place} holds {held} and is given {given}; give it the wider type",
                         loc=store.loc,
                     )
         return False

@@ -24,7 +24,7 @@ class Coded(NamedTuple):
 
 
 def factorize(column: Floats) -> Coded:
-    """What np.unique gives, but through a hash table: sorting a block costs more than playing it."""
+    """What np.unique gives, but by hashing: sorting a block costs more than playing it."""
     if len(column) <= _SORT_UP_TO:
         return Coded(*np.unique(column, return_inverse=True))
     changes = column[1:] != column[:-1]

@@ -71,4 +71,6 @@ class Size(NamedTuple):
     def __str__(self) -> str:
         if self.cells is None:
             return f"T = {self.rounds:,}"
-        return f"{self.cells:,} cells, {self.rounds:,} rounds" + ("" if self.reuse else ", no reuse")
+        return f"{self.cells:,} cells, {self.rounds:,} rounds" + (
+            "" if self.reuse else ", no reuse"
+        )

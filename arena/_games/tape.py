@@ -14,9 +14,10 @@ from arena._games.columns import BLOCK_ROUNDS, Block, MoveBlock, RoundBlock
 from arena._games.roles import CALIBRATION, Game
 
 # Places in Tape.status.
-TURN, FILLED, FLUSHED = range(3)
+TURN, FILLED, FLUSHED, METRIC_IN_PLAY = range(4)
 # Values of status[TURN]. FIRST and SECOND are the game's roles, in order.
 REFEREE, FIRST_BUILDS, SECOND_BUILDS, FIRST_MOVES, SECOND_MOVES, FIRST_SEES, SECOND_SEES = range(7)
+COMPILING, MEASURING = -1, -2  # work around a match, which its time limit does not count
 
 _STATUS_BYTES = 64
 TAPE_BYTES = _STATUS_BYTES + BLOCK_ROUNDS * (3 * 8 + 1)
@@ -38,6 +39,10 @@ class Tape:
         self.status[:] = 0
 
     @property
+    def rounds_flushed(self) -> int:
+        return int(self.status[FLUSHED])
+
+    @property
     def rounds_played(self) -> int:
         return int(self.status[FLUSHED] + self.status[FILLED])
 
@@ -45,7 +50,7 @@ class Tape:
     def side_in_play(self) -> int | None:
         """0 or 1 while a strategy's code runs; None while the referee's does."""
         turn = int(self.status[TURN])
-        return None if turn == REFEREE else (turn - 1) % 2
+        return None if turn <= REFEREE else (turn - 1) % 2
 
     @property
     def current_round(self) -> int:

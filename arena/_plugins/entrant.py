@@ -16,6 +16,7 @@ from arena._plugins.registry import Plugin
 from arena._plugins.signatures import is_informed
 from arena._plugins.syntax import quote
 from arena._records.spec import Record, RecordSpec
+from arena._text import fold
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -49,7 +50,7 @@ class Entrant:
     @cached_property
     def seed_key(self) -> str:
         """What its random streams depend on: not its label, source, spelling or files' places."""
-        return self._spelt(self.name, content_key)
+        return self._spelt(fold(self.name), content_key)
 
     def spelling(self, qualified: bool = False) -> str:
         """Text that resolves to this entrant from any folder."""

@@ -41,7 +41,7 @@ class Factory(Generic[_Strategy_co]):
         return f"Factory({self.strategy.__name__}{given})"
 
     def __call__(self, **sizes: Any) -> _Strategy_co:
-        """A fresh strategy with a random stream of its own. Keywords override the supplied sizes."""
+        """A fresh strategy with its own random stream. Keywords override the supplied sizes."""
         self._built += 1
         return self._build(derive_seed(self._seed, self._built), sizes)
 
@@ -73,7 +73,9 @@ class Factory(Generic[_Strategy_co]):
             arguments[name] = _for_one_strategy(value, sizes, (seed, name))
         if "rng" in wanted:
             arguments["rng"] = generator(seed)
-        arguments |= {k: v for k, v in overrides.items() if k in wanted or k not in (*_SIZES, "rng")}
+        arguments |= {
+            k: v for k, v in overrides.items() if k in wanted or k not in (*_SIZES, "rng")
+        }
         return self.strategy(**arguments)
 
 

@@ -106,9 +106,15 @@ class Fingerprinter:
         self.package_digest = cache(digest_of_package)
         self._imports_of_package = cache(self._scan_package)
         self._is_followed = cache(self._is_plugin_or_local)
+        self._digests: dict[int, tuple[Any, str]] = {}
 
     def digest(self, target: Any) -> str:
-        """A fingerprint of a class or function: its package, its bases' and the plugins they use."""
+        """Of a class or function: its package, its bases' and the plugins that they use."""
+        if id(target) not in self._digests:
+            self._digests[id(target)] = target, self._compute_digest(target)
+        return self._digests[id(target)][1]
+
+    def _compute_digest(self, target: Any) -> str:
         sources = self.sources(target)
         name = getattr(target, "__qualname__", "<locals>")
         parts = [name, *sorted(file.digest for file in sources.files)]

@@ -54,16 +54,19 @@ class Offer:
 
 
 class Registry:
-    """The installed plugins and some loose files. There is no global one."""
+    """The installed plugins and some loose files. There is no global one.
 
-    def __init__(self, files: Iterable[Path] = ()) -> None:
+    Given `installed`, it loads no third party's distribution but those that it names.
+    """
+
+    def __init__(self, files: Iterable[Path] = (), installed: Iterable[str] | None = None) -> None:
         self.offers: list[Offer] = []
         self._manager = pluggy.PluginManager("arena")
         self._manager.add_hookspecs(hooks)
         self._modules: dict[Plugin, object] = {}
         self._reported: set[object] = set()
         with prints_to_stderr():
-            self._load_installed()
+            self._load_installed(None if installed is None else {*map(fold, installed)})
             for path in dict.fromkeys(path.resolve() for path in files):
                 self._load_file(path)
 
@@ -132,10 +135,12 @@ class Registry:
             self._reported.add(subject)
             logger().warning(message)
 
-    def _load_installed(self) -> None:
+    def _load_installed(self, wanted: set[str] | None) -> None:
         for point in sorted(entry_points(group="arena"), key=lambda point: point.name):
             origin, version = (point.dist.name, point.dist.version) if point.dist else ("?", "?")
             plugin = Plugin(fold(point.name), origin, version, built_in=origin == DISTRIBUTION)
+            if not (plugin.built_in or wanted is None or {plugin.name, fold(origin)} & wanted):
+                continue
             try:
                 self._register(plugin, point.load())
             except (Exception, SystemExit) as error:
@@ -156,7 +161,9 @@ class Registry:
             lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(path)]
             problem = describe_error(error)
             if isinstance(error, ImportError) and path.with_name(f"{error.name}.py").exists():
-                problem += ". A loose file cannot import its neighbours; `arena new` makes a package"
+                problem += (
+                    ". A loose file cannot import its neighbours; `arena new` makes a package"
+                )
             raise InputError(f"{path}{''.join(lines[-1:])} failed to load: {problem}") from error
 
     def _register(self, plugin: Plugin, module: object) -> None:

@@ -22,7 +22,7 @@ from arena._records.spec import Record, RecordSpec
 from arena._text import brief, fold, suggest
 from arena.exceptions import InputError
 
-_SEAT_OF: dict[Any, tuple[Role, bool]] = {
+SEAT_OF: dict[Any, tuple[Role, bool]] = {
     protocols.Forecaster: (FORECASTER, False),
     protocols.InformedForecaster: (FORECASTER, True),
     protocols.Adversary: (ADVERSARY, False),
@@ -66,13 +66,22 @@ class Resolver:
         self.registry = registry
         self.records: dict[str, Record] = {}
         self._folder = folder
-        self._read = functools.cache(read)
+        self._already_read: dict[RecordSpec, Record] = {}
         self._depth = 0
 
     def define_record(self, name: str, keys: Mapping[str, Any] | Record) -> None:
         if not isinstance(keys, Record):
             keys = self._read(record_spec(Call("record", (), dict(keys)), self._folder))
         self.records[fold(name)] = keys
+
+    def record_notes(self) -> list[str]:
+        """What the user should know of how each file was read."""
+        return [note for record in self._already_read.values() for note in record.remarks()]
+
+    def _read(self, spec: RecordSpec) -> Record:
+        if spec not in self._already_read:
+            self._already_read[spec] = read(spec)
+        return self._already_read[spec]
 
     def entrant(self, role: Role, written: Any) -> Entrant:
         """`written` is text, a class, or a class with parameters (a Factory or a partial)."""
@@ -163,7 +172,7 @@ class Resolver:
             return self._record(value)
         if (typing.get_origin(annotation) or annotation) is not Factory:
             return NotImplemented
-        seat = _SEAT_OF.get(next(iter(typing.get_args(annotation)), None))
+        seat = SEAT_OF.get(next(iter(typing.get_args(annotation)), None))
         if seat is None:
             raise InputError("annotate it with the protocol that it takes, as in Factory[Labeler]")
         role, informed = seat

@@ -8,7 +8,7 @@ import os
 import re
 import types
 import typing
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -38,9 +38,8 @@ def whole_number(value: object) -> int:
                 return int(number)
         except InvalidOperation:
             pass
-    elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        if isinstance(value, numbers.Integral) or (math.isfinite(value) and value % 1 == 0):
-            return math.floor(value)
+    elif isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0:
+        return int(value) if isinstance(value, numbers.Integral) else math.floor(value)
     raise InputError(f"expected a whole number, got {_shown(value)}")
 
 
@@ -51,7 +50,16 @@ def number_in_range(value: object, lowest: int, highest: int) -> int:
     return number
 
 
-def by_known_name(given: Mapping[str, _Value], known: Sequence[str], noun: str) -> dict[str, _Value]:
+def one_of(value: _Value, choices: Collection[Any], noun: str) -> _Value:
+    if value not in choices:
+        offered = suggest(str(value), map(str, choices))
+        raise InputError(f"there is no {noun} {brief(value)}. {offered}")
+    return value
+
+
+def by_known_name(
+    given: Mapping[str, _Value], known: Sequence[str], noun: str
+) -> dict[str, _Value]:
     """The mapping under the known spelling of each key."""
     spelling = {fold(name): name for name in known}
     matched: dict[str, _Value] = {}
@@ -100,7 +108,9 @@ def convert(value: Any, annotation: Any, folder: Path, extension: Extension) -> 
                 raise InputError(f"expected a list of {len(arguments)}, got {_shown(value)}")
         else:
             arguments = (arguments or (Any,))[:1] * len(items)
-        converted = [convert(*pair, folder, extension) for pair in zip(items, arguments, strict=True)]
+        converted = [
+            convert(*pair, folder, extension) for pair in zip(items, arguments, strict=True)
+        ]
         return converted if origin is list else tuple(converted)
     if origin is Literal:
         return _choose(value, {str(choice): choice for choice in arguments})
@@ -136,9 +146,7 @@ def _is_instance(value: Any, kind: Any) -> bool:
         return True
 
 
-def _convert_union(
-    value: Any, options: tuple[Any, ...], folder: Path, extension: Extension
-) -> Any:
+def _convert_union(value: Any, options: tuple[Any, ...], folder: Path, extension: Extension) -> Any:
     if types.NoneType in options and _literal(value) is None:
         return None
     errors = []

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from arena._games.protocols import Floats, Ints
-from arena._text import suggest
+from arena._text import count_of, suggest
 from arena.exceptions import ParameterError
 
 
@@ -69,6 +69,13 @@ class Record:
         raise ParameterError(
             f"{column!r} is not among the record's `forecasts`. {suggest(column, self.forecasts)}"
         )
+
+    def remarks(self) -> list[str]:
+        """Sentences on the rows left out and on anything assumed."""
+        causes = [f"{why}: {count:,}" for why, count in self.left_out.items() if count]
+        counted = count_of(sum(self.left_out.values()), "row")
+        sentence = f"{self.spec.file.name}: {counted} left out ({', '.join(causes)})."
+        return [sentence, *self.notes] if causes else [*self.notes]
 
     def require_rows(self, horizon: int) -> None:
         """Refuse a horizon that the file cannot fill."""

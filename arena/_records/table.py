@@ -35,7 +35,7 @@ class _Header(NamedTuple):
 
 
 def read_table(path: Path, wanted: Sequence[str], encoding: str | None) -> Table:
-    """The wanted names decide the header's line, the delimiter and, failing Unicode, the code page."""
+    """The wanted names decide the header's line, the delimiter and any code page."""
     best: tuple[_Header, str, str | None] | None = None
     for text, code_page in _readings(path, encoding):
         header = _find_header(text, wanted)

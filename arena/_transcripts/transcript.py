@@ -117,10 +117,11 @@ class Transcript:
         return [json.loads(cells) for cells in self._column("removed_cells")]
 
 
-def transcript_of(game: Game, blocks: list[StoredBlock]) -> Transcript:
-    """A transcript over blocks that are in memory."""
-    rounds = sum(block.rounds for block in blocks)
-    return Transcript(game, lambda _first, _last: blocks, range(1, rounds + 1))
+def transcript_of(
+    game: Game, blocks: Iterable[StoredBlock], rounds: int, match_id: int | None = None
+) -> Transcript:
+    """A transcript over all of a match's blocks, which can be gone through more than once."""
+    return Transcript(game, lambda _first, _last: blocks, range(1, rounds + 1), match_id)
 
 
 def _arrays_of(block: Block) -> list[NDArray[Any]]:

@@ -1,14 +1,16 @@
 """The grid {0, 1/k, ..., 1} and the ranges of the baselines' parameters."""
 
+import math
+
 from attrs.validators import and_, ge, le, optional
 
-PROBABILITY = and_(ge(0), le(1))
+PROBABILITY = and_(ge(0.0), le(1.0))
 DIVISIONS = optional([ge(1), le(2**24)])
 
 
 def cube_root(horizon: int) -> int:
     """The default number of divisions, round(T^(1/3))."""
-    return int(round(horizon ** (1 / 3)))
+    return round(math.cbrt(horizon))
 
 
 def nearest_on_grid(value: float, grid: int) -> float:

@@ -26,7 +26,9 @@ def best_reply(
     A labeler may remember anything, so every sequence is tried that could still do better.
     """
     if _sequences(cells, rounds, reuse) > MAX_SEQUENCES or cells > 1024 or rounds > 64:
-        fitting = max(r for r in range(1, 65) if _sequences(min(cells, 1024), r, reuse) <= MAX_SEQUENCES)
+        fitting = max(
+            r for r in range(1, 65) if _sequences(min(cells, 1024), r, reuse) <= MAX_SEQUENCES
+        )
         raise ParameterError(
             f"that is too many sequences to try: {min(cells, 1024)} cells fit with up to "
             f"{fitting} rounds"

@@ -27,8 +27,9 @@ class Hedged:
         self.forecaster = self.inner()
         if self.inner.randomises or isinstance(self.forecaster.predict(0.5), arena.Mix):
             raise ParameterError(
-                f"hedged needs a deterministic inner forecaster, but {self.inner.strategy.__name__} "
-                "randomises: it, or a strategy inside it, asks for rng or returns a Mix"
+                "hedged needs a deterministic inner forecaster, but "
+                f"{self.inner.strategy.__name__} randomises: it, or a strategy inside it, asks "
+                "for rng or returns a Mix"
             )
         # The power of two at or above 4 sqrt(T).
         self.steps = self.resolution or 1 << ((16 * self.horizon - 1).bit_length() + 1) // 2

@@ -65,7 +65,9 @@ class OptimalLabeler:
         solution = _solution(self.cells, self.rounds, board.reuse)
         signs = {c: board[c] for c in range(1, self.cells + 1) if board[c] or board.is_legal(c)}
         position = Position(signs, board.reuse)
-        return min((1, -1), key=lambda s: position.after(cell, s).value(solution, board.rounds_left - 1))
+        return min(
+            (1, -1), key=lambda s: position.after(cell, s).value(solution, board.rounds_left - 1)
+        )
 
 
 @attrs.define

@@ -60,7 +60,8 @@ def value_table(cells: int, rounds: int, reuse: bool) -> dict[int, list[int]]:
             for length in layer.keys() - {0} if played else ():
                 table[length].append(int(layer[length][0, 0]))
     return {
-        length: (values + (values or [1])[-1:] * rounds)[:rounds] for length, values in table.items()
+        length: (values + (values or [1])[-1:] * rounds)[:rounds]
+        for length, values in table.items()
     }
 
 

@@ -27,6 +27,10 @@ class TwoPhase:
 class Node:
     """Answers for the cells first..last. Unlike in `recursive`, a positive bias leans to plus."""
 
+    halves: dict[int, "Node"]
+    shifted: "Node | None"  # answers during the second phase
+    shifted_requests: int
+
     def __init__(self, first: int, last: int, bias: int) -> None:
         self.first, self.last, self.bias = first, last, bias
         self.answered = 0
@@ -55,7 +59,7 @@ class Node:
 
     def _open_epoch(self) -> None:
         self.before = self.answered
-        self.halves: dict[int, Node] = {}
+        self.halves = {}
         self.counts = [0, 0]
-        self.shifted: Node | None = None  # answers during the second phase
+        self.shifted = None
         self.shifted_requests = 0

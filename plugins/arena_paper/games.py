@@ -100,7 +100,7 @@ class Games:
         return NONE
 
     def nearest_big(self, game: int, side: int, interval: int) -> int:
-        """The slot nearest to the interval among the signs with bias above 1 that it would erase."""
+        """The nearest slot among the signs with bias above 1 that the interval would erase."""
         slots, sign = self.slots, 1 - 2 * side
         nearest, slot = NONE, int(self.innermost[game, side])
         while slot != NONE and sign * (slots[slot, INTERVAL] - interval) > 0:

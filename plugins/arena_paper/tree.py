@@ -92,7 +92,7 @@ class Tree:
             shape = Shape(self.depth, self.zeros)
             if shape.cells > self.cells or shape.rounds > self.rounds:
                 raise ParameterError(
-                    f"this tree needs {shape.cells} cells and {shape.rounds} rounds, but has {board}"
+                    f"this tree needs {shape.cells} cells and {shape.rounds} rounds, not {board}"
                 )
             return shape
         fitting = [

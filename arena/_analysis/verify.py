@@ -1,0 +1,134 @@
+"""Recomputing every stored score from its transcript."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+
+from arena import _metrics
+from arena._games.board import SignGame
+from arena._games.buckets import Buckets, brier, calibration_error
+from arena._games.columns import MoveBlock
+from arena._games.roles import CALIBRATION
+from arena._running.match import OK
+from arena._store import schema
+from arena._store.reader import Reader, tally_of
+from arena._store.rows import Row
+from arena._store.schema import matches, results
+from arena._transcripts.transcript import Transcript
+from arena.exceptions import DamagedTranscriptError, IllegalMoveError
+
+PASSED, FAILED, SKIPPED = "ok", "failed", "skipped"
+
+
+def verdict(match_id: int | None, check: str, result: str, detail: str = "") -> Row:
+    return Row(match_id=match_id, check=check, result=result, detail=detail)
+
+
+def stored_matches(reader: Reader) -> list[Any]:
+    """Stale ones too."""
+    own = [column for column in results.c if column.name != "match_id"]
+    return list(
+        reader.fetch(sa.select(*matches.c, *own).join(results).order_by(matches.c.match_id))
+    )
+
+
+def verify_scores(reader: Reader) -> Iterator[Row]:
+    """A row for the file, and one for each match."""
+    damage = [row[0] for row in reader.fetch(sa.text("PRAGMA quick_check(5)")) if row[0] != "ok"]
+    yield verdict(None, "file", FAILED if damage else PASSED, "; ".join(damage))
+    for match in stored_matches(reader):
+        with reader.one_view():
+            try:
+                problems = list(_problems(reader, match))
+            except (DamagedTranscriptError, IllegalMoveError) as error:
+                problems = [str(error).removeprefix(f"match {match.match_id}: ")]
+        if problems or match.has_transcript:
+            yield verdict(
+                match.match_id, "scores", FAILED if problems else PASSED, "; ".join(problems)
+            )
+        else:
+            yield verdict(match.match_id, "scores", SKIPPED, "it has no transcript")
+
+
+def _problems(reader: Reader, match: Any) -> Iterator[str]:
+    stored = {name: getattr(match, name) for name in ("calibration_error", "brier", "preserved")}
+    if match.status != OK:
+        if any(score is not None for score in stored.values()):
+            yield "it failed, and yet has a score"
+        for _ in reader.transcript(match).blocks() if match.has_transcript else ():
+            pass  # decoding is the check
+    elif match.game == CALIBRATION.name:
+        yield from _calibration_problems(reader, match, stored)
+    elif match.has_transcript:
+        preserved = _preserved(reader.transcript(match), match)
+        yield from _differences(stored, {"preserved": preserved}, "")
+
+
+def _calibration_problems(reader: Reader, match: Any, stored: dict[str, Any]) -> Iterator[str]:
+    if match.rounds_played != match.rounds:
+        yield f"it has {match.rounds_played} rounds of {match.rounds}"
+        return
+    buckets = rows = dict(reader.stored_buckets([match.match_id])).get(match.match_id)
+    if match.has_buckets and rows is None:
+        yield "its buckets are missing"
+    if match.has_transcript:
+        tally = tally_of(reader.transcript(match))
+        buckets = tally.buckets()
+        if rows is not None and not _same_buckets(rows, buckets):
+            yield "its buckets differ from its transcript"
+        checkpoints = tally.checkpoints(calibration_error(buckets))
+        found = reader.series(schema.checkpoints, match.match_id)
+        yield from _differences(found, checkpoints, "the checkpoint at round ")
+    if buckets is not None:
+        scores = {"calibration_error": calibration_error(buckets), "brier": brier(buckets)}
+        yield from _differences(stored, scores, "")
+        table = schema.metrics
+        built_in = table.c.fingerprint == str(_metrics.METRICS_REVISION)
+        query = sa.select(*table.c["name", "value"]).where(table.c.match_id == match.match_id)
+        values = {
+            name.removeprefix("metrics."): v for name, v in reader.fetch(query.where(built_in))
+        }
+        functions = _metrics.arena_metrics()
+        again = {name: functions[name](buckets) for name in values.keys() & functions.keys()}
+        yield from _differences(values, again, "the metric ")
+
+
+def _same_buckets(stored: Buckets, found: Buckets) -> bool:
+    exact = all(np.array_equal(a, b) for a, b in zip(stored[:3], found[:3], strict=True))
+    return exact and np.allclose(stored.mean_sum, found.mean_sum, rtol=1e-9, atol=1e-9)
+
+
+def _differences(stored: Mapping[Any, Any], found: Mapping[Any, float], noun: str) -> Iterator[str]:
+    for name, value in found.items():
+        kept = stored.get(name)
+        if not isinstance(kept, int | float) or not math.isclose(kept, value, abs_tol=1e-9):
+            yield f"{noun}{name} is stored as {kept} but comes to {value}"
+
+
+def _preserved(transcript: Transcript, match: Any) -> int:
+    """Play the moves again under the rules."""
+    game = SignGame(match.cells, match.rounds, match.reuse)
+    for block in transcript.blocks():
+        if not isinstance(block, MoveBlock):
+            raise DamagedTranscriptError("a block belongs to the other game")
+        moves = zip(
+            block.cells.tolist(), block.signs.tolist(), block.removed_by_move(), strict=True
+        )
+        for cell, sign, removed in moves:
+            if game.over:
+                raise IllegalMoveError("a move follows the end of the game")
+            game.checked_cell(cell)
+            keep = _AllBut(removed) if match.reuse else ()
+            if game.place(cell, game.checked_move(sign, cell).sign, keep) != removed:
+                raise IllegalMoveError(f"the move at cell {cell} cannot have erased {removed}")
+    return game.board.preserved
+
+
+class _AllBut(frozenset[int]):
+    """The cells that a move spared."""
+
+    def __contains__(self, cell: object) -> bool:
+        return not super().__contains__(cell)

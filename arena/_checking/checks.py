@@ -1,0 +1,137 @@
+"""The checks that every strategy should pass, and the advice that each gives."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from arena._checking import probes
+from arena._checking.probes import Probe, Seen
+from arena._checking.subjects import find_subjects
+from arena._games.roles import CALIBRATION, FORECASTER
+from arena._plugins.entrant import Entrant
+from arena._plugins.fingerprint import Fingerprinter
+from arena._running.cargo import pack
+from arena._running.messages import Fault
+from arena._running.pool import Pool
+from arena._store.rows import Row
+
+PASSED, FAILED, WARNING, SKIPPED = "passed", "failed", "warning", "skipped"
+ADVICE = {
+    "legal_moves": "Make a legal move at every size, or refuse a size in the constructor with "
+    "arena.exceptions.ParameterError.",
+    "same_seed": "Give the constructor an argument `rng`, and take all randomness from it: none "
+    "from global generators, the clock, or the order of a set of strings.",
+    "no_leak": "Keep state in the object and create it in the constructor, not in the class, a "
+    "global or a default argument (with attrs, use factory=).",
+    "predict_commits_nothing": "Change state only in observe. To randomise, return an arena.Mix "
+    "and let the referee draw.",
+    "engines_agree": "Change that code, or remove @arena.compiled. Compiled integers have 64 bits, "
+    "and a field keeps the type that it starts with.",
+    "float_noise": "They fall in different buckets, which raises the error. Compute a grid point "
+    "in one way, such as round(value * k) / k.",
+}
+_Experiment = Callable[[Probe, Any], Seen]
+
+
+def check(
+    strategy: Any = None,
+    *,
+    role: str | None = None,
+    plugins: Iterable[str | os.PathLike[str]] = (),
+    timeout: float = 60,
+    workers: int | None = None,
+) -> list[Row]:
+    """A row for each strategy and check that applies, as `arena check --json` gives them.
+
+    `strategy` is a class, an entrant, a loose file or a plugin's name; without one, all installed.
+    """
+    subjects = find_subjects(strategy, role, map(Path, plugins))
+    entrants = [subject.entrant for subject in subjects if isinstance(subject.entrant, Entrant)]
+    with Pool(pack(entrants, [], Fingerprinter()), workers) as pool:
+        seen = _Laboratory(pool, entrants, timeout).observe()
+    rows = []
+    for label, its_role, entrant in subjects:
+        if isinstance(entrant, Entrant):
+            findings = list(_findings(seen[entrants.index(entrant)]))
+        else:
+            needs_more = "Name it with its parameters" in entrant
+            findings = [("legal_moves", SKIPPED if needs_more else FAILED, entrant)]
+        rows += [
+            Row(entrant=label, role=its_role.name, check=name, result=result, detail=detail)
+            for name, result, detail in findings
+        ]
+    return rows
+
+
+class _Laboratory:
+    def __init__(self, pool: Pool, entrants: list[Entrant], timeout: float) -> None:
+        self._pool, self._entrants, self._timeout = pool, entrants, timeout
+        self._seen: list[dict[str, Seen]] = [{} for _ in entrants]
+
+    def observe(self) -> list[dict[str, Seen]]:
+        """The edges come first, so that a strategy that hangs does so only once."""
+        edges: dict[str, _Experiment] = {"edges": probes.play_the_edges}
+        self._run([(place, edges) for place in range(len(self._seen))])
+        jobs = []
+        for place, entrant in enumerate(self._entrants):
+            if not self._seen[place]["edges"].problem:
+                jobs += [(place, _experiments(entrant)), (place, {"again": probes.play_first})]
+        self._run(jobs)
+        return self._seen
+
+    def _run(self, plans: list[tuple[int, dict[str, _Experiment]]]) -> None:
+        """Each plan starts in a fresh process."""
+        owners: list[tuple[int, str]] = []
+        jobs: list[list[Probe]] = []
+        for place, experiments in plans:
+            entrant, size = self._entrants[place], self._seen[place].get("edges", Seen()).size
+            jobs.append([])
+            for name, experiment in experiments.items():
+                subject = place, entrant.role, bool(entrant.changed), size
+                fresh = not jobs[-1]
+                jobs[-1].append(
+                    Probe(len(owners), self._timeout, experiment, *subject, fresh=fresh)
+                )
+                owners.append((place, name))
+        for key, value, _ in self._pool.results([[job] for job in jobs]):
+            if isinstance(value, Fault):
+                value = Seen(f"It hangs or crashes near round {value.round}: {value.message}.")
+            self._seen[owners[key][0]][owners[key][1]] = value
+
+
+def _experiments(entrant: Entrant) -> dict[str, _Experiment]:
+    experiments: dict[str, _Experiment] = {"first": probes.play_first}
+    if entrant.role == FORECASTER and entrant.informed:
+        experiments["predict_commits_nothing"] = probes.play_pestered
+    if entrant.role in CALIBRATION.roles and entrant.unmarked_class is None:
+        experiments["engines_agree"] = probes.play_compiled
+    if entrant.role == FORECASTER:
+        experiments["float_noise"] = probes.look_for_noise
+    return experiments
+
+
+def _findings(seen: dict[str, Seen]) -> Iterator[tuple[str, str, str]]:
+    def finding(name: str, problem: str, severity: str = FAILED) -> tuple[str, str, str]:
+        return (name, severity, f"{problem} {ADVICE[name]}") if problem else (name, PASSED, "")
+
+    yield finding("legal_moves", seen["edges"].problem)
+    if seen["edges"].problem:
+        return
+    comparisons = {
+        "same_seed": ("again", "With the same seed it played differently in two processes."),
+        "no_leak": ("edges", "It played differently after other matches in the same process."),
+        "predict_commits_nothing": ("", "It played differently when asked several times a round."),
+        "engines_agree": ("", "It played differently in the two engines."),
+    }
+    unsteady = None  # once its play varies by itself, comparing transcripts shows nothing more
+    for name, (source, difference) in comparisons.items():
+        if (other := seen.get(source or name)) is None:
+            continue
+        problem = other.problem or difference * (other.digests != seen["first"].digests)
+        yield (
+            (name, SKIPPED, f"It needs {unsteady} to pass.") if unsteady else finding(name, problem)
+        )
+        unsteady = unsteady or (name if source and problem else None)
+    if "float_noise" in seen:
+        yield finding("float_noise", seen["float_noise"].problem, WARNING)

@@ -1,0 +1,81 @@
+"""The command `arena`. Each command imports what it needs when it runs, so help comes at once."""
+
+import io
+import os
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from arena._cli import authoring, data, listing, options, pictures, playing, results, score, solve
+from arena._cli.logs import set_up_logging
+from arena._text import printable
+from arena.exceptions import ArenaError
+
+app = typer.Typer(
+    help="Round-robin tournaments for online calibration and sign preservation.",
+    epilog="Start with: arena run quick",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"calibration-arena {version('calibration-arena')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    set_up_logging(verbose, log_json)
+
+
+def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            try:
+                command(**arguments)
+            finally:
+                sys.stdout.flush()
+        except KeyboardInterrupt:
+            resume = " Finished matches are stored; the same command goes on from there."
+            print("Interrupted." + resume * (command is playing.run), file=sys.stderr)
+            raise typer.Exit(130) from None
+        except (ArenaError, OSError) as error:
+            if not isinstance(error, ArenaError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the last flush fails again
+            if not isinstance(error, BrokenPipeError):  # as with `| head`, which is no fault
+                print(f"error: {printable(str(error))}", file=sys.stderr)
+                raise typer.Exit(2) from None
+
+    return guarded
+
+
+for _command in (
+    *(playing.run, playing.match, listing.list_),
+    *(results.standings, results.matrix, results.exponents, results.matches, results.show),
+    *(data.export, data.sql, data.verify, pictures.report, pictures.plot),
+    *(authoring.new, authoring.check, solve.solve, score.score),
+):
+    app.command(_command.__name__.rstrip("_"))(_with_exit_status(_command))
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="arena")

@@ -1,0 +1,142 @@
+"""Turning matches into jobs: which engine, in what batches, and what to try out beforehand."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from arena._games.roles import CALIBRATION, Size
+from arena._plugins.entrant import Entrant
+from arena._running.local import Group, Job
+from arena._running.match import (
+    AUTO,
+    COMPILED,
+    CRASH,
+    PYTHON,
+    TIMEOUT,
+    Fixture,
+    Outcome,
+)
+from arena._running.messages import Fault
+from arena._running.pool import Pool
+from arena._running.tasks import BuildTask, CompileTask, PlayTask
+from arena._tournament.definition import time_limit
+from arena._tournament.schedule import Entry, Match
+from arena.exceptions import CompileError, ParameterError
+
+_BATCH_ROUNDS, _BATCH_MATCHES = 2**15, 200
+_TRIAL_SECONDS = 30.0
+
+
+def engine_for(pair: tuple[Entrant, Entrant], rounds: int, asked: str) -> str:
+    """What to tell the table. Auto compiles only a pairing with enough rounds to repay it."""
+    if asked == PYTHON or pair[0].role not in CALIBRATION.roles:
+        return PYTHON
+    unmarked = pair[0].unmarked_class or pair[1].unmarked_class
+    if asked == COMPILED and unmarked:
+        raise CompileError(f"{unmarked.__name__} cannot be compiled: it lacks @arena.compiled")
+    if asked == AUTO and (unmarked or rounds < min(entrant.pays_from for entrant in pair)):
+        return PYTHON
+    return asked
+
+
+def fixture_of(match: Match) -> Fixture:
+    return Fixture(match.size, match.seed, match.repetition)
+
+
+def build_task(
+    key: int, limit: float, side: int, player: int, entry: Entry, fixtures: list[Fixture]
+) -> BuildTask:
+    place = f"{entry.entrant.role.plural}: {entry.label}"
+    return BuildTask(key, limit, side, player, fixtures, bool(entry.entrant.changed), place)
+
+
+class Dispatcher:
+    """The pool's cargo must hold these entries' entrants, in this order."""
+
+    def __init__(self, entries: Sequence[Entry], engine: str, timeout: float | None) -> None:
+        self._place = {entry: place for place, entry in enumerate(entries)}
+        self._engine, self._timeout = engine, timeout
+
+    def try_out(self, matches: Iterable[Match], pool: Pool) -> None:
+        """Raise InputError for parameters that a strategy refuses, before anything is played."""
+        sizes: dict[tuple[int, Entry], dict[Size, Fixture]] = defaultdict(dict)
+        to_compile: list[Match] = []
+        for match in matches:
+            is_new = (0, match.first) not in sizes or (1, match.second) not in sizes
+            if is_new and engine_for(_pair(match), 0, self._engine) == COMPILED:
+                to_compile.append(match)
+            for side, entry in enumerate((match.first, match.second)):
+                if match.size not in sizes[side, entry]:
+                    sizes[side, entry][match.size] = fixture_of(match)
+        limit = min(self._timeout or _TRIAL_SECONDS, _TRIAL_SECONDS)
+        builds = [
+            build_task(key, limit, side, self._place[entry], entry, [*at.values()])
+            for key, ((side, entry), at) in enumerate(sizes.items())
+        ]
+        if refusals := _refusals(builds, pool):
+            raise ParameterError(refusals[min(refusals)])
+        compiles = [
+            CompileTask(key, limit, self._players(match), fixture_of(match))
+            for key, match in enumerate(to_compile)
+        ]
+        if refusals := _refusals(compiles, pool):
+            raise CompileError(refusals[min(refusals)])
+
+    def groups(self, matches: Mapping[int, Match], transcripts: bool) -> list[Group]:
+        """A group for each pairing, the longest first, so that the run ends on small jobs."""
+        pairings: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for key in sorted(matches, key=lambda key: -matches[key].size.rounds):
+            pairings[self._players(matches[key])].append(key)
+        rounds = {p: sum(matches[key].size.rounds for key in keys) for p, keys in pairings.items()}
+        groups: list[Group] = []
+        for players in sorted(pairings, key=lambda players: -rounds[players]):
+            keys = pairings[players]
+            engine = engine_for(_pair(matches[keys[0]]), rounds[players], self._engine)
+            tasks = []
+            for key in keys:
+                limit = time_limit(self._timeout, matches[key].size)
+                tasks.append(
+                    PlayTask(key, limit, players, fixture_of(matches[key]), engine, transcripts)
+                )
+            groups.append(_batches(tasks))
+        return groups
+
+    def _players(self, match: Match) -> tuple[int, int]:
+        return self._place[match.first], self._place[match.second]
+
+
+def _pair(match: Match) -> tuple[Entrant, Entrant]:
+    return match.first.entrant, match.second.entrant
+
+
+def _refusals(tasks: Sequence[BuildTask | CompileTask], pool: Pool) -> dict[int, str]:
+    """A task that hangs or crashes refuses nothing: its matches will record the fault."""
+    results = pool.results([[[task]] for task in tasks])
+    return {done.key: done.value for done in results if isinstance(done.value, str)}
+
+
+def _batches(tasks: list[PlayTask]) -> list[Job]:
+    batches: list[list[PlayTask]] = []
+    rounds = _BATCH_ROUNDS
+    for task in tasks:
+        rounds += task.fixture.size.rounds
+        if rounds > _BATCH_ROUNDS or len(batches[-1]) == _BATCH_MATCHES:
+            batches.append([])
+            rounds = task.fixture.size.rounds
+        batches[-1].append(task)
+    return list(batches)
+
+
+def outcome_of(value: Any, size: Size) -> Outcome:
+    """A PlayTask's value as an Outcome, also when the worker did not live to report one."""
+    if not isinstance(value, Fault):
+        assert isinstance(value, Outcome)
+        return value
+    return Outcome(
+        status=TIMEOUT if value.timed_out else CRASH,
+        at_fault=None if value.side is None else size.game.roles[value.side].name,
+        rounds_played=value.rounds_played,
+        failure_round=value.round,
+        message=value.message,
+        traceback=value.traceback,
+    )

@@ -1,0 +1,67 @@
+"""What passes between a worker, its supervisor and the run."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+if TYPE_CHECKING:
+    from arena._running.tasks import Task
+    from arena._transcripts.codec import StoredBlock
+
+# A worker's first line. What comes before it was printed while Python started.
+GREETING = b"arena worker\n"
+
+
+class Order(NamedTuple):
+    """To a worker: carry these out, in order."""
+
+    tasks: "list[Task]"
+    dropped_metrics: frozenset[int]
+
+
+class Returned(NamedTuple):
+    """From a worker: it is ready, or its current task is done."""
+
+    value: Any
+
+
+class Refused(NamedTuple):
+    """From a worker: the run cannot go on."""
+
+    reason: str
+
+
+class Notice(NamedTuple):
+    """Something that the user should be told once."""
+
+    text: str
+
+
+class Progress(NamedTuple):
+    key: int
+    rounds: int
+
+
+class Streamed(NamedTuple):
+    """A block of one attempt at a task. A task is tried again when a machine is lost."""
+
+    attempt: str
+    block: "StoredBlock"
+
+
+class Fault(NamedTuple):
+    """A task's value when it hung or its process died. `side` is None where it cannot be known."""
+
+    timed_out: bool
+    message: str
+    side: int | None = None
+    round: int | None = None
+    rounds_played: int = 0
+    traceback: str | None = None
+
+
+class Finished(NamedTuple):
+    key: int
+    attempt: str
+    value: Any
+
+
+Event: TypeAlias = Notice | Progress | Streamed | Finished
