@@ -73,7 +73,7 @@ class _Laboratory:
         """The edges come first, so that a strategy that hangs does so only once."""
         edges: dict[str, _Experiment] = {"edges": probes.play_the_edges}
         self._run([(place, edges) for place in range(len(self._seen))])
-        jobs = []
+        jobs: list[tuple[int, dict[str, _Experiment]]] = []
         for place, entrant in enumerate(self._entrants):
             if not self._seen[place]["edges"].problem:
                 jobs += [(place, _experiments(entrant)), (place, {"again": probes.play_first})]

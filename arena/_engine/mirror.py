@@ -1,5 +1,6 @@
 """Copying a strategy object into a Numba structure that has the same fields and methods."""
 
+import dis
 import functools
 import inspect
 import itertools
@@ -12,10 +13,10 @@ from typing import Any
 import numba
 import numpy as np
 from numba import types
-from numba.experimental import structref
 from numba.extending import overload, overload_attribute, overload_method
 
 from arena._engine.options import PLUGIN_OPTIONS
+from arena._engine.structs import new_family, new_struct
 from arena._games.marks import is_python_helper, pays_from
 from arena.exceptions import CompileError
 
@@ -62,13 +63,13 @@ class Mirror:
         return self._copies[id(value)][1]
 
     def _copy_object(self, value: Any, annotation: Any) -> Any:
-        cls = type(value)
+        cls: Any = type(value)
         if cls in (list, dict):
             return _typed_container(value, annotation)
         if is_python_helper(cls):
             self._handles.append(handle := next(_serials))
             _python_helpers[handle] = value
-            return _new_struct(cls, {"handle": handle})
+            return new_struct(_family_of(cls), {"handle": handle})
         if pays_from(cls) is None:
             return _LEFT_OUT
         fields = {}
@@ -78,7 +79,7 @@ class Mirror:
                 self.left_out[name] = type(field).__name__
             else:
                 fields[name] = copied
-        return _new_struct(cls, fields)
+        return new_struct(_family_of(cls), fields)
 
 
 def _typed_container(value: list[Any] | dict[Any, Any], annotation: Any) -> Any:
@@ -113,25 +114,30 @@ def _annotations_of(cls: type) -> dict[str, Any]:
         return {k: float if v == "float" else v for hints in written for k, v in hints.items()}
 
 
-def _new_struct(cls: type, fields: dict[str, Any]) -> Any:
-    layout = tuple((name, numba.typeof(value)) for name, value in fields.items())
-    return _constructor(cls, layout)(*fields.values())
+def _code_within(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _code_within(inner)
+
+
+def _assigned_in_play(cls: type) -> frozenset[str]:
+    """The attribute names that any method but the constructors assigns to."""
+    methods = [inspect.getattr_static(cls, name) for name in dir(cls) if not name.startswith("__")]
+    return frozenset(
+        step.argval
+        for method in methods
+        if isinstance(method, FunctionType)
+        for code in _code_within(method.__code__)
+        for step in dis.get_instructions(code)
+        if step.opname == "STORE_ATTR"
+    )
 
 
 @functools.cache
-def _constructor(cls: type, layout: tuple[tuple[str, Any], ...]) -> Any:
-    arguments = ", ".join(f"value{index}" for index in range(len(layout)))
-    stores = [f"    made.{name} = value{index}" for index, (name, _) in enumerate(layout)]
-    lines = [f"def construct({arguments}):", "    made = new(kind)", *stores, "    return made"]
-    scope = {"new": structref.new, "kind": _struct_class(cls)(layout)}
-    exec("\n".join(lines), scope)
-    return numba.njit(scope["construct"])
-
-
-@functools.cache
-def _struct_class(cls: type) -> Any:
-    struct = structref.register(type(f"{cls.__name__}_{next(_serials)}", (types.StructRef,), {}))
-    structref.define_boxing(struct, type("Proxy", (structref.StructRefProxy,), {}))
+def _family_of(cls: type) -> Any:
+    """The class's structure types, with its methods and properties."""
+    struct = new_family(cls.__name__, _assigned_in_play(cls))
     for name in dir(cls):
         member = inspect.getattr_static(cls, name)
         if name.startswith("__"):
@@ -161,11 +167,7 @@ def _as_is(function: FunctionType) -> Callable[..., FunctionType]:
 
 def _register_helpers_of(function: FunctionType) -> None:
     """Let compiled code call the plain functions that this one mentions."""
-    names, pending = set[str](), [function.__code__]
-    while pending:
-        code = pending.pop()
-        names.update(code.co_names)
-        pending += [inner for inner in code.co_consts if isinstance(inner, CodeType)]
+    names = {name for code in _code_within(function.__code__) for name in code.co_names}
     mentioned = [function.__globals__.get(name) for name in names]
     mentioned += inspect.getclosurevars(function).nonlocals.values()
     modules = [found for found in mentioned if isinstance(found, ModuleType)]
@@ -187,7 +189,7 @@ def _call_back(method: FunctionType) -> Callable[..., Any]:
     def typer(self: Any, *arguments: Any) -> Any:
         returns = method.__annotations__.get("return", "")
         kinds = {kind.__name__: kind for kind in _SCALARS}
-        kind = kinds.get(getattr(returns, "__name__", returns))
+        kind = kinds.get(str(getattr(returns, "__name__", returns)))
 
         def call_for_effect(self: Any, *arguments: Any) -> None:
             handle = self.handle

@@ -7,8 +7,10 @@ from typing import Any
 from numba import types
 from numba.core import compiler, compiler_machinery, config, errors, ir, typed_passes
 
+from arena._engine.structs import is_borrowed
 
-@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=True)  # type: ignore[untyped-decorator]
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=True)
 class _RefuseNarrowing(compiler_machinery.AnalysisPass):  # type: ignore[misc]
     """Numba would cut 0.5 to 0 to fit an integer field, where Python changes the field's type."""
 
@@ -23,6 +25,9 @@ class _RefuseNarrowing(compiler_machinery.AnalysisPass):  # type: ignore[misc]
                 target = state.typemap[store.target.name]
                 if isinstance(store, ir.SetAttr) and isinstance(target, types.StructRef):
                     place, held = f"the field {store.attr!r}", target.field_dict[store.attr]
+                    if is_borrowed(target, store.attr):
+                        problem = f"{place} is an array, which only its own class may replace"
+                        raise errors.TypingError(problem, loc=store.loc)
                 elif isinstance(target, types.DictType | types.ListType):
                     place, held = "a container", getattr(target, "value_type", None) or target.dtype
                 else:

@@ -60,8 +60,11 @@ class Tally:
         values, codes = block.coded_predictions
         columns = self._columns_for(values)
         self._note_checkpoints(block, columns)
-        for row, weights in enumerate((None, block.outcomes, block.means), start=1):
-            self._table[row, columns] += np.bincount(codes, weights, len(values))
+        # Counting zeros and ones apart takes one pass, and shortens the chain of additions.
+        paired = codes + codes
+        paired += block.outcomes
+        counts, sums = (np.bincount(paired, w, 2 * len(values)) for w in (None, block.means))
+        self._table[1:, columns] += counts[::2] + counts[1::2], counts[1::2], sums[::2] + sums[1::2]
         self.rounds += len(block)
 
     def buckets(self) -> Buckets:

@@ -30,7 +30,7 @@ class Factory(Generic[_Strategy_co]):
     """
 
     def __init__(self, strategy: type[_Strategy_co], /, **parameters: Any) -> None:
-        self.strategy = strategy
+        self.strategy: Any = strategy
         self.parameters = parameters
         self._sizes: Mapping[str, Any] = {"reuse": True}
         self._seed = 0
@@ -76,7 +76,8 @@ class Factory(Generic[_Strategy_co]):
         arguments |= {
             k: v for k, v in overrides.items() if k in wanted or k not in (*_SIZES, "rng")
         }
-        return self.strategy(**arguments)
+        built: _Strategy_co = self.strategy(**arguments)
+        return built
 
 
 def build(factory: Factory[_Strategy_co], sizes: Mapping[str, Any], seed: int) -> _Strategy_co:

@@ -109,7 +109,7 @@ class Resolver:
         if isinstance(written, Factory):
             cls, keywords = written.strategy, written.parameters
         elif isinstance(written, functools.partial):
-            cls, positional, keywords = written.func, written.args, written.keywords  # type: ignore[assignment]
+            cls, positional, keywords = written.func, written.args, written.keywords
         if not inspect.isclass(cls):
             raise InputError(
                 f"expected a strategy's name or class, got {brief(written)}. Each match builds its "

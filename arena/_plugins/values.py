@@ -2,7 +2,6 @@
 
 import collections.abc
 import enum
-import math
 import numbers
 import os
 import re
@@ -39,7 +38,7 @@ def whole_number(value: object) -> int:
         except InvalidOperation:
             pass
     elif isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0:
-        return int(value) if isinstance(value, numbers.Integral) else math.floor(value)
+        return int(value)  # type: ignore[call-overload, no-any-return]
     raise InputError(f"expected a whole number, got {_shown(value)}")
 
 
@@ -128,7 +127,7 @@ def _convert_plain(value: Any, kind: Any) -> Any:
         return whole_number(value)
     plain = _literal(value)
     if kind is float and isinstance(plain, numbers.Real) and not isinstance(plain, bool):
-        if abs(plain) < 1e308:
+        if -1e308 < typing.cast(float, plain) < 1e308:
             return float(plain) + 0.0
     elif kind is bool and isinstance(plain, bool | np.bool_):
         return bool(plain)

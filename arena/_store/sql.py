@@ -59,7 +59,9 @@ def _prepare(connection: apsw.Connection) -> None:
     connection.execute("PRAGMA trusted_schema = OFF; PRAGMA query_only = ON; BEGIN")
     for name, (game, columns) in _TABLES.items():
         module: Any = _Decoded(connection, game, {"match_id": "i8", **columns})
-        connection.create_module(name, module, use_bestindex_object=True, eponymous_only=True)
+        connection.create_module(
+            name, module, use_bestindex_object=True, eponymous_only=True, read_only=True
+        )
         connection.execute(f"SELECT * FROM {name} LIMIT 0")  # declared before the authorizer
     connection.set_progress_handler(lambda: False, 100_000)  # lets Python notice Ctrl-C
 

@@ -6,32 +6,47 @@ import numpy as np
 import arena
 from arena_baselines.grids import DIVISIONS, cube_root
 
-
-def hedge(errors: np.ndarray) -> arena.Mix:
-    """The mix under which the expected error of the predicted point is zero.
-
-    `errors[i]` is k E(i/k), an integer, so that comparing it with zero is exact.
-    """
-    grid = len(errors) - 1
-    if errors[0] == 0:
-        return arena.Mix((0.0, 0.0), (1.0, 0.0))
-    if errors[grid] == 0:
-        return arena.Mix((1.0, 1.0), (1.0, 0.0))
-    low, high = 0, grid
-    while high - low > 1:
-        middle = (low + high) // 2
-        if errors[middle] < 0:
-            low = middle
-        else:
-            high = middle
-    weight = int(errors[high]) / int(errors[high] - errors[low])
-    return arena.Mix((low / grid, high / grid), (weight, 1 - weight))
+_STALE = -1
 
 
-def add_error(errors: np.ndarray, prediction: float, outcome: int) -> None:
-    grid = len(errors) - 1
-    point = round(prediction * grid)
-    errors[point] += point - grid * outcome
+@arena.compiled
+class Hedges:
+    """Forecast hedging on one grid, in any number of separate streams of rounds."""
+
+    def __init__(self, streams: int, grid: int) -> None:
+        self.grid = grid
+        # k E(i/k), an integer, so that comparing it with zero is exact.
+        self.errors = np.zeros((streams, grid + 1), np.int64)
+        # Where bisection last ended. It holds until some error crosses zero.
+        self.lows = np.full(streams, _STALE)
+
+    def mix(self, stream: int) -> arena.Mix:
+        """The mix under which the expected error of the predicted point is zero."""
+        errors, grid = self.errors, self.grid
+        if errors[stream, 0] == 0:
+            return arena.Mix((0.0, 0.0), (1.0, 0.0))
+        if errors[stream, grid] == 0:
+            return arena.Mix((1.0, 1.0), (1.0, 0.0))
+        low = int(self.lows[stream])
+        if low == _STALE:
+            low, high = 0, grid
+            while high - low > 1:
+                middle = (low + high) // 2
+                if errors[stream, middle] < 0:
+                    low = middle
+                else:
+                    high = middle
+            self.lows[stream] = low
+        below, above = int(errors[stream, low]), int(errors[stream, low + 1])
+        weight = above / (above - below)
+        return arena.Mix((low / grid, (low + 1) / grid), (weight, 1 - weight))
+
+    def add(self, stream: int, prediction: float, outcome: int) -> None:
+        point = int(prediction * self.grid + 0.5)
+        before = int(self.errors[stream, point])
+        self.errors[stream, point] = after = before + point - self.grid * outcome
+        if (before < 0) != (after < 0):
+            self.lows[stream] = _STALE
 
 
 @arena.compiled(pays_from=2**20)
@@ -41,13 +56,13 @@ class FosterHart:
 
     horizon: int
     grid: int | None = attrs.field(default=None, validator=DIVISIONS)
-    errors: np.ndarray = attrs.field(init=False)
+    hedges: Hedges = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
-        self.errors = np.zeros((self.grid or cube_root(self.horizon)) + 1, np.int64)
+        self.hedges = Hedges(1, self.grid or cube_root(self.horizon))
 
     def predict(self) -> arena.Mix:
-        return hedge(self.errors)
+        return self.hedges.mix(0)
 
     def observe(self, prediction: float, outcome: int) -> None:
-        add_error(self.errors, prediction, outcome)
+        self.hedges.add(0, prediction, outcome)

@@ -46,11 +46,16 @@ class DaiFishelson:
     def _removal_slot(self, mean: float) -> int:
         """In the first game that has one, the lowest cell whose bias this mean can cancel."""
         games = self.games
-        levels, pluses, minuses = games.level_of, games.last_big_plus, games.first_big_minus
-        for game in range(2 * games.tiers_in_use):
-            place = mean * (2 << int(levels[game // 2]))
-            if pluses[game] >= place:
-                return games.nearest_big(game, PLUS, math.ceil(place) - 1)
-            if minuses[game] + 1 <= place:
-                return games.nearest_big(game, MINUS, int(minuses[game]) + 1)
+        starts, pluses, minuses = games.level_starts, games.last_big_plus, games.first_big_minus
+        for depth in range(games.levels_in_use):
+            place = mean * (2 << (games.first_level + depth))
+            plus = max(games.level_big_plus[depth, 0], games.level_big_plus[depth, 1])
+            minus = min(games.level_big_minus[depth, 0], games.level_big_minus[depth, 1])
+            if plus < place < minus + 1:
+                continue
+            for game in range(2 * starts[depth], 2 * starts[depth + 1]):
+                if pluses[game] >= place:
+                    return games.nearest_big(game, PLUS, math.ceil(place) - 1)
+                if minuses[game] + 1 <= place:
+                    return games.nearest_big(game, MINUS, int(minuses[game]) + 1)
         return NONE

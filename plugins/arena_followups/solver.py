@@ -27,7 +27,7 @@ MAX_ROUNDS = 10_000
 
 
 def layer_bytes(cells: int, reuse: bool) -> int:
-    return (cells + 1) * 2**cells * (1 if reuse else 2)
+    return ((cells + 1) << cells) * (1 if reuse else 2)
 
 
 def working_bytes(cells: int, reuse: bool) -> int:

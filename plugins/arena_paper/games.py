@@ -19,7 +19,9 @@ PLUS, MINUS = 0, 1  # the two sides of a board, as indices
 _BEYOND = 2**62
 
 # The columns of `slots`.
-GAME, INTERVAL, SIGN, OUTER, FIRST_CHILD, SECOND_CHILD, ASKED_AT, ANSWER = range(8)
+GAME, INTERVAL, SIGN, OUTER, ASKED_AT, ANSWER = range(6)
+# In an interval's first slot only: its first slot under the cap, and the first slots of its halves.
+OPEN_SLOT, FIRST_CHILD, SECOND_CHILD = range(6, 9)
 
 
 def log2_ceiling(horizon: int) -> int:
@@ -56,7 +58,7 @@ class Games:
         self.level_of = np.array([i for i, _ in tiers])
         self.cap_of = np.array([2.0 ** (j - i) for i, j in tiers])
         self.level_starts = np.cumsum([0, *(len(js) for _, js in levels)])
-        self.tiers_in_use = 0
+        self.levels_in_use = 0
 
         # With full removal a board is pluses and then minuses: two stacks, linked through OUTER.
         self.innermost = np.full((2 * len(tiers), 2), NONE)
@@ -64,13 +66,16 @@ class Games:
         # The intervals of the rightmost plus and the leftmost minus whose bias exceeds 1.
         self.last_big_plus = np.full(2 * len(tiers), NONE)
         self.first_big_minus = np.full(2 * len(tiers), _BEYOND)
+        # Their extremes over each level's even and odd games, so that a search can skip the level.
+        self.level_big_plus = np.full((len(levels), 2), NONE)
+        self.level_big_minus = np.full((len(levels), 2), _BEYOND)
 
         # Filling an interval's last tier takes at least 2^j rounds, which bounds the next level.
         intervals, capacity = 2 << self.first_level, 0
         for _, js in levels:
             capacity += intervals * len(js)
             intervals = 2 * min(intervals, horizon >> js[-1])
-        self.slots = np.zeros((capacity, 8), np.int64)
+        self.slots = np.zeros((capacity, 9), np.int64)
         self.counters = np.zeros((capacity, 2))
         # The counter of the sign in the slot, or 0. The paper's bias is the larger counter, but
         # its lemma on signs and bias shows that the two differ only where both are at most 1.
@@ -84,20 +89,17 @@ class Games:
 
     def placement_slot(self, mean: float) -> int:
         """The mean's cell in the first tier where its bias is under the cap, or NONE."""
-        starts, bias, caps = self.level_starts, self.bias, self.cap_of
-        slot = interval_of(mean, self.first_level) * int(starts[1])
-        for depth in range(len(starts) - 1):
-            if depth > 0:
-                interval = interval_of(mean, self.first_level + depth)
-                child = FIRST_CHILD + interval % 2
-                if self.slots[slot, child] == 0:
-                    self.slots[slot, child] = self._add_interval(depth, interval)
-                slot = int(self.slots[slot, child])
-            first_tier = starts[depth]
-            for offset in range(starts[depth + 1] - first_tier):
-                if bias[slot + offset] < caps[first_tier + offset]:
-                    return slot + offset
-        return NONE
+        slots = self.slots
+        slot = interval_of(mean, self.first_level) * int(self.level_starts[1])
+        for depth in range(1, len(self.level_starts) - 1):
+            if slots[slot, OPEN_SLOT] != NONE:
+                break
+            interval = interval_of(mean, self.first_level + depth)
+            child = FIRST_CHILD + interval % 2
+            if slots[slot, child] == 0:
+                slots[slot, child] = self._add_interval(depth, interval)
+            slot = int(slots[slot, child])
+        return int(slots[slot, OPEN_SLOT])
 
     def nearest_big(self, game: int, side: int, interval: int) -> int:
         """The nearest slot among the signs with bias above 1 that the interval would erase."""
@@ -137,12 +139,27 @@ class Games:
         if self.slots[slot, SIGN] == 0:
             self._simulate_game(slot)
         side = PLUS if self.slots[slot, SIGN] > 0 else MINUS
-        was_big = self.bias[slot] > 1
-        self.counters[slot, side] += self.proposed_gain
-        self.bias[slot] = self.counters[slot, side]
-        if (self.bias[slot] > 1) != was_big:
-            self._find_big(int(self.slots[slot, GAME]), side)
+        game, before = int(self.slots[slot, GAME]), self.bias[slot]
+        after = self.counters[slot, side] + self.proposed_gain
+        self.bias[slot] = self.counters[slot, side] = after
+        if (before > 1) != (after > 1):
+            self._find_big(game, side)
+        if (before < self.cap_of[game // 2]) != (after < self.cap_of[game // 2]):
+            self._find_open_slot(slot, game)
         self.proposed_slot = NONE
+
+    def _depth_of(self, game: int) -> int:
+        return int(self.level_of[game // 2]) - self.first_level
+
+    def _find_open_slot(self, changed: int, game: int) -> None:
+        depth = self._depth_of(game)
+        first_tier, end = self.level_starts[depth], self.level_starts[depth + 1]
+        first = changed - (game // 2 - first_tier)
+        self.slots[first, OPEN_SLOT] = NONE
+        for offset in range(end - first_tier):
+            if self.bias[first + offset] < self.cap_of[first_tier + offset]:
+                self.slots[first, OPEN_SLOT] = first + offset
+                break
 
     def _simulate_game(self, slot: int) -> None:
         slots = self.slots
@@ -161,7 +178,7 @@ class Games:
         slots[slot, OUTER] = self.innermost[game, side]
         self.innermost[game, side] = slot
         self.changes[game] += 1
-        self.tiers_in_use = max(self.tiers_in_use, game // 2 + 1)
+        self.levels_in_use = max(self.levels_in_use, self._depth_of(game) + 1)
 
     def _find_big(self, game: int, side: int) -> None:
         slot = self.innermost[game, side]
@@ -171,6 +188,12 @@ class Games:
             self.last_big_plus[game] = NONE if slot == NONE else self.slots[slot, INTERVAL]
         else:
             self.first_big_minus[game] = _BEYOND if slot == NONE else self.slots[slot, INTERVAL]
+        depth, parity = self._depth_of(game), game % 2
+        plus, minus = NONE, _BEYOND
+        for tier in range(self.level_starts[depth], self.level_starts[depth + 1]):
+            plus = max(plus, self.last_big_plus[2 * tier + parity])
+            minus = min(minus, self.first_big_minus[2 * tier + parity])
+        self.level_big_plus[depth, parity], self.level_big_minus[depth, parity] = plus, minus
 
     def _add_interval(self, depth: int, interval: int) -> int:
         """Give the interval one slot for each tier of its level, and return the first."""
@@ -179,4 +202,5 @@ class Games:
             self.slots[self.slots_in_use, GAME] = 2 * tier + interval % 2
             self.slots[self.slots_in_use, INTERVAL] = interval
             self.slots_in_use += 1
+        self.slots[first, OPEN_SLOT] = first
         return first

@@ -11,7 +11,7 @@ from arena.exceptions import ParameterError
 from arena_paper.oblivious import BOARD_SIZE, TREE, working_shape
 
 STOPPED = 0
-_THRESHOLD_SCALE = 0.5
+_THRESHOLD_SCALE = 1.5  # docs/strategies.md says how it was chosen
 
 
 @arena.stays_python

@@ -44,11 +44,16 @@ class Spr:
         """In the first game that has one, the nearest cell whose bias this mean can cancel."""
         games = self.games
         starts, pluses, minuses = games.level_starts, games.last_big_plus, games.first_big_minus
-        for depth in range(len(starts) - 1):
-            if starts[depth] >= games.tiers_in_use:
-                break
+        for depth in range(games.levels_in_use):
             interval = interval_of(mean, depth + 1)
-            for game in range(2 * starts[depth] + interval % 2, 2 * starts[depth + 1], 2):
+            parity = interval % 2
+            if (
+                games.level_big_plus[depth, parity]
+                <= interval
+                <= games.level_big_minus[depth, parity]
+            ):
+                continue
+            for game in range(2 * starts[depth] + parity, 2 * starts[depth + 1], 2):
                 if pluses[game] > interval:
                     return games.nearest_big(game, PLUS, interval)
                 if minuses[game] < interval:

@@ -5,7 +5,7 @@ import numpy as np
 from attrs.validators import ge, le, optional
 
 import arena
-from arena_baselines import foster_hart
+from arena_baselines.foster_hart import Hedges
 from arena_baselines.grids import cube_root
 
 # 0.29 * 100 falls just short of 29, but belongs in the bin that starts at 0.29.
@@ -26,7 +26,7 @@ class Calibeat:
     forecaster: arena.Forecaster = attrs.field(init=False)
     seen: np.ndarray = attrs.field(init=False)
     ones: np.ndarray = attrs.field(init=False)
-    errors: np.ndarray = attrs.field(init=False)  # foster_hart's state, a row for each bin
+    hedges: Hedges = attrs.field(init=False)  # a stream for each bin
     base_prediction: float = attrs.field(init=False, default=0.0)
     bin: int = attrs.field(init=False, default=0)
 
@@ -35,14 +35,13 @@ class Calibeat:
             raise arena.exceptions.ParameterError("grid applies only with hedge=true")
         self.forecaster = self.base()
         self.seen, self.ones = np.zeros((2, self.bins), np.int64)
-        grid = self.grid or cube_root(self.horizon)
-        self.errors = np.zeros((self.bins, grid + 1 if self.hedge else 0), np.int64)
+        self.hedges = Hedges(self.bins * self.hedge, self.grid or cube_root(self.horizon))
 
     def predict(self) -> arena.Mix:
         self.base_prediction = arena.draw(self.forecaster.predict(), self.rng.random())
         self.bin = min(int(self.base_prediction * self.bins + _EDGE_SLACK), self.bins - 1)
         if self.hedge:
-            return foster_hart.hedge(self.errors[self.bin])
+            return self.hedges.mix(self.bin)
         seen = int(self.seen[self.bin])
         frequency = int(self.ones[self.bin]) / seen if seen else (self.bin + 0.5) / self.bins
         return arena.Mix((frequency, frequency), (1.0, 0.0))
@@ -52,4 +51,4 @@ class Calibeat:
         self.seen[self.bin] += 1
         self.ones[self.bin] += outcome
         if self.hedge:
-            foster_hart.add_error(self.errors[self.bin], prediction, outcome)
+            self.hedges.add(self.bin, prediction, outcome)
