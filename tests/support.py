@@ -1,0 +1,112 @@
+"""Helpers for all the tests."""
+
+import json
+import subprocess
+import sys
+import textwrap
+import time
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import arena
+from arena._games.roles import ROLES
+from arena._plugins import factory
+from arena._plugins.registry import Registry
+from arena._plugins.resolver import Resolver
+
+ROOT = Path(__file__).parent.parent
+FAULTY = ROOT / "tests" / "faulty.py"
+VECTORS = json.loads((ROOT / "tests" / "plugins" / "vectors.json").read_text())
+COMMAND = [sys.executable, "-P", "-m", "arena"]
+
+
+@cache
+def registry():
+    return Registry(installed=())
+
+
+def resolve(role, written):
+    return Resolver(registry(), Path()).entrant(ROLES[role], written)
+
+
+def build(role, written, seed=0, **sizes):
+    return factory.build(resolve(role, written).factory, sizes, seed)
+
+
+def cli(*words, status=0, **options):
+    """Run the real command, which must end with this status and without a traceback."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, words)], capture_output=True, encoding="utf-8", timeout=300, **options
+    )
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def cli_json(*words, **options):
+    return json.loads(cli(*words, "--json", **options).stdout)
+
+
+def write(name, text):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(textwrap.dedent(text), encoding="utf-8")
+    return path
+
+
+def write_tournament(name="t.toml", **keys):
+    keys = {"horizons": [50], "forecasters": ["hart"], "adversaries": ["ramp"]} | keys
+    return write(name, "".join(f"{k} = {json.dumps(v, default=str)}\n" for k, v in keys.items()))
+
+
+def run(db="arena.db", workers=1, engine="auto", scheduler=None, **keys):
+    """Run a tournament, by default of one short match, and return its summary."""
+    if "boards" not in keys:
+        keys = {"horizons": [50], "forecasters": ["hart"], "adversaries": ["ramp"]} | keys
+    tournament = arena.Tournament(**keys)
+    return arena.run(tournament, db, workers=workers, engine=engine, scheduler=scheduler)
+
+
+def contents(db):
+    """Each current match's status and rounds, by what it is rather than by its id."""
+    store, found = arena.Store(db), {}
+    for row in store.matches():
+        columns = store.transcript(row.match_id).columns()
+        key = tuple(value for name, value in row.items() if name != "match_id")
+        found[key] = [column.tolist() for name, column in columns.items() if name != "match_id"]
+    return found
+
+
+def same_rounds(one, other):
+    names = ("means", "predictions", "outcomes")
+    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.05)
+    return found
+
+
+def drifting_means(seed, horizon):
+    """Means that stay, jump and slide, with exact zeros and ones among them."""
+    rng, means = np.random.default_rng(seed), []
+    while len(means) < horizon:
+        start, end = rng.choice([0.0, 1.0, 0.5, *rng.random(5)], 2)
+        means += np.linspace(
+            start, rng.choice([start, end]), rng.integers(1, horizon // 4 + 2)
+        ).tolist()
+    return means[:horizon]
+
+
+def answers(forecaster, means):
+    """What an informed forecaster predicts for these means."""
+    predictions = []
+    for mean in means:
+        predictions.append(forecaster.predict(mean))
+        forecaster.observe(predictions[-1], 0)
+    return predictions
