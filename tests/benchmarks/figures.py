@@ -1,0 +1,309 @@
+"""The measurements. Each runs in an empty folder, and is given the peer's speed A."""
+
+import contextlib
+import signal
+import sqlite3
+import statistics
+import subprocess
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import psutil
+
+import arena
+from tests.support import COMMAND, write, write_tournament
+
+LAPLACE = """
+    import attrs
+    import arena
+
+    @attrs.define
+    class Laplace:
+        grid: int = 20
+        ones: int = attrs.field(default=0, init=False)
+        seen: int = attrs.field(default=0, init=False)
+
+        def predict(self) -> float:
+            return round(self.grid * (self.ones + 1) / (self.seen + 2)) / self.grid
+
+        def observe(self, prediction: float, outcome: int) -> None:
+            self.ones += outcome
+            self.seen += 1
+
+    @arena.hookimpl
+    def arena_forecasters():
+        return {"laplace": Laplace}
+"""
+
+
+class Figure(NamedTuple):
+    work: str
+    value: float
+    unit: str
+    at_least: float | None = None
+    at_most: float | None = None
+    detail: str = ""
+
+    def __str__(self):
+        bound = self.at_least or self.at_most
+        met = self.value >= self.at_least if self.at_least else self.value <= (bound or np.inf)
+        target = f"{'at least' if self.at_least else 'at most'} {bound:,g}" if bound else ""
+        value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
+        verdict = ("yes" if met else "NO") if bound else ""
+        return f"| {self.work} | {value} {self.unit} | {target} | {verdict} | {self.detail} |"
+
+
+def timed(action):
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def peer_speed():
+    import axelrod
+
+    def play():
+        axelrod.Match((axelrod.Random(), axelrod.GTFT()), turns=200_000, seed=1).play()
+
+    return 200_000 / statistics.median(timed(play) for _ in range(5))
+
+
+def command(*words):
+    """The seconds that a command takes, and the peak memory in MB of its largest process."""
+    started, peaks = time.perf_counter(), [0]
+    process = psutil.Popen(
+        [*COMMAND, *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    family, looked = [process], 0.0
+    while process.poll() is None:
+        try:
+            if time.perf_counter() - looked > 0.5:
+                family, looked = [process, *process.children()], time.perf_counter()
+            for member in family:
+                status = Path(f"/proc/{member.pid}/status").read_text()
+                peaks.append(int(status.partition("VmHWM:")[2].split()[0]) * 1024)
+        except (OSError, IndexError, psutil.Error):
+            family = [process]
+        time.sleep(0.02)
+    assert process.returncode == 0, words
+    return time.perf_counter() - started, max(peaks) / 1e6
+
+
+def stored_match(engine, **keys):
+    """Seconds for a run of one match: without starting and compiling, and with them.
+
+    The first is the worker's time for the match, which holds checking, scoring and encoding, plus
+    everything from then until the run has committed and closed the file.
+    """
+    for old in Path().glob("arena.db*"):
+        old.unlink()
+    write("clock.py", CLOCK)
+    keys |= {"plugins": ["clock.py", *keys.get("plugins", [])]}
+    started = time.time()
+    arena.run(arena.Tournament(**keys), workers=1, engine=engine)
+    ended, match = time.time(), arena.Store().match(1)
+    assert (match.status, match.engine) == ("ok", engine)
+    return match.seconds + ended - match.metrics.get("clock", ended), ended - started
+
+
+CLOCK = """
+    import time
+    import arena
+
+    @arena.hookimpl
+    def arena_metrics():
+        return {"clock": lambda buckets: time.time()}
+"""
+
+
+def engines(peer):
+    plugins = [write("laplace.py", LAPLACE)]
+    for forecaster, engine, power, target in [
+        ("laplace", "python", 20, 5),
+        ("hart", "compiled", 26, 100),
+        ("foster_hart", "compiled", 26, 100),
+        ("spr", "compiled", 24, 25),
+        ("foster_vohra", "compiled", 20, 3),
+        ("hedged(spr)", "compiled", 22, 2),
+        ("hedged(dai_fishelson)", "compiled", 22, 2),
+    ]:
+        keys = {"horizons": [2**power], "forecasters": forecaster, "adversaries": "ramp"}
+        net, whole = sorted(stored_match(engine, plugins=plugins, **keys) for _ in range(3))[1]
+        detail = f"{net:.1f} s; with starting and compiling {whole:.1f} s, {2**power / whole / peer:.3g} A"
+        yield Figure(
+            f"`{forecaster}`, {engine}, T = 2^{power}",
+            2**power / net / peer,
+            "A",
+            target,
+            detail=detail,
+        )
+
+
+def sign_game(peer):
+    def seconds(power):
+        keys = {"boards": [[2**power, 2**power]], "pointers": "sweep", "labelers": "recursive"}
+        return sorted(stored_match("python", **keys) for _ in range(3))[1]
+
+    (small, _), (large, whole) = seconds(15), seconds(18)
+    detail = f"{large:.1f} s; with starting and storing {whole:.1f} s, {2**18 / whole / peer:.3g} A"
+    yield Figure(
+        "`recursive` against `sweep`, 2^18", 2**18 / large / peer, "A", 0.25, detail=detail
+    )
+    yield Figure("the same, against its time at 2^15", large / small, "times", at_most=15)
+
+
+def short_matches(peer):
+    seconds, _ = command(
+        "run", write_tournament(horizons=[100], repetitions=10_000), "--workers", 1
+    )
+    yield Figure(
+        "10,000 matches of 100 rounds",
+        10_000 / seconds,
+        "a second",
+        1000,
+        detail=f"`hart`; {seconds:.1f} s in all",
+    )
+
+
+def two_workers(peer):
+    file = write_tournament(horizons=[2**20], repetitions=24, forecasters=["foster_hart"])
+    one, two = (
+        command("run", file, "--db", f"{n}.db", "--workers", n, "--engine", "python")[0]
+        for n in (1, 2)
+    )
+    yield Figure(
+        "two workers against one",
+        one / two,
+        "times",
+        1.7,
+        detail=f"{one:.0f} s against {two:.0f} s",
+    )
+
+
+def long_match(peer, power=28):
+    seconds, memory = command(
+        "run",
+        write_tournament(
+            horizons=[2**power], forecasters=["foster_hart"], adversaries=["bernoulli"]
+        ),
+    )
+    size = Path("arena.db").stat().st_size
+    yield Figure(
+        f"one stored match, T = 2^{power}: largest process",
+        memory,
+        "MB",
+        at_most=500,
+        detail=f"{seconds:.0f} s in all",
+    )
+    yield Figure(
+        "its store, `foster_hart` against `bernoulli`",
+        size / 2**power,
+        "bytes a round",
+        at_most=0.5,
+        detail=f"{size / 1e6:.0f} MB",
+    )
+
+
+def billion_rounds(peer):
+    yield from long_match(peer, 30)
+
+
+def starting(peer):
+    for words, target in (("--help", 0.3), ("list", 1)):
+        start = [*COMMAND, words]
+        seconds = statistics.median(
+            timed(lambda start=start: subprocess.check_output(start)) for _ in range(7)
+        )
+        yield Figure(f"`arena {words}`", seconds, "s", at_most=target)
+    yield Figure("`arena run quick`", command("run", "quick")[0], "s", at_most=20)
+
+
+def interrupting(peer):
+    file = write_tournament(horizons=[2**34], forecasters=["hedged(hart)"])
+    process = psutil.Popen([*COMMAND, "run", file], stderr=subprocess.DEVNULL)
+    time.sleep(12)
+    process.send_signal(signal.SIGINT)
+    yield Figure("Ctrl-C in a compiled match", timed(process.wait), "s", at_most=2)
+
+
+def standings(peer):
+    forecasters, adversaries = (
+        [f"constant({k / 10})" for k in range(10)],
+        [f"bernoulli({k / 10})" for k in range(10)],
+    )
+    keys = {"horizons": list(range(1, 11)), "repetitions": 100}
+    arena.run(arena.Tournament(forecasters=forecasters, adversaries=adversaries, **keys))
+    with contextlib.closing(sqlite3.connect("arena.db", isolation_level=None)) as connection:
+        connection.execute("DROP TABLE blocks")  # so that reading a transcript would fail
+    seconds = statistics.median(command("standings")[0] for _ in range(3))
+    yield Figure(
+        "`arena standings`, 100,000 matches",
+        seconds,
+        "s",
+        at_most=2,
+        detail="with no transcripts to read",
+    )
+
+
+def reading_transcripts(peer):
+    command("run", write_tournament(horizons=[2**26, 2**24], forecasters=["foster_hart"]))
+    store, middle = arena.Store(), 2**25 - 500
+    seconds = timed(lambda: store.transcript(1)[middle : middle + 1000].columns())
+    yield Figure(
+        "1,000 rounds from the middle of 2^26",
+        seconds,
+        "s",
+        at_most=0.1,
+        detail="`Store.transcript`",
+    )
+    query = (
+        f"SELECT * FROM rounds WHERE match_id = 1 AND round > {middle} AND round <= {middle + 1000}"
+    )
+    yield Figure(
+        "the same in SQL", timed(lambda: store.sql(query)), "s", at_most=0.1, detail="`Store.sql`"
+    )
+    for suffix in ("csv", "jsonl", "npz", "parquet"):
+        seconds, memory = command("export", 2, "-o", f"out.{suffix}")
+        Path(f"out.{suffix}").unlink()
+        yield Figure(
+            f"exporting 2^24 rounds as {suffix}",
+            memory,
+            "MB",
+            at_most=300,
+            detail=f"{seconds:.0f} s",
+        )
+
+
+def reading_records(peer):
+    rng = np.random.default_rng(0)
+    days = np.datetime64("2000-01-01") + rng.integers(0, 9000, 10**6)
+    rows = (f"{d},{p},{int(p > 0.5)}\n" for d, p in zip(days, rng.random(10**6), strict=True))
+    write("f.csv", "date,p,y\n" + "".join(rows))
+    seconds = timed(lambda: arena.read_record("f.csv", outcome="y", forecasts="p", order_by="date"))
+    yield Figure(
+        "reading a million rows",
+        seconds,
+        "s",
+        at_most=5,
+        detail="distinct forecasts, ordered by date",
+    )
+
+
+def solver(peer):
+    seconds, memory = command("solve", "--cells", 20, "--rounds", 40)
+    yield Figure("solving 20 cells, 40 rounds", seconds, "s", at_most=30)
+    yield Figure("its memory", memory, "MB", at_most=1000)
+
+
+def large_solver(peer):
+    seconds, memory = command("solve", "--cells", 24, "--rounds", 40)
+    yield Figure(
+        "solving 24 cells, 40 rounds", seconds, "s", at_most=900, detail=f"{memory:,.0f} MB"
+    )
+
+
+MEASUREMENTS = [engines, sign_game, short_matches, two_workers, long_match, starting, interrupting]
+MEASUREMENTS += [standings, reading_transcripts, reading_records, solver]
+SLOW = [billion_rounds, large_solver]

@@ -1,0 +1,91 @@
+import os
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import distributed
+import psutil
+import pytest
+
+from arena.exceptions import InputError
+from tests.registry.test_plugins import PLUGIN
+from tests.running.test_faults import check_every_fault
+from tests.running.test_runs import ROSTER
+from tests.support import FAULTY, contents, run, wait_until, write
+
+
+@pytest.fixture
+def cluster(in_an_empty_folder):
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        silence_logs=50,
+    ) as started:
+        yield started
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_results_of_a_local_run(cluster):
+    """The loose file exists only as the source that travels, and no process is left behind."""
+    keys = ROSTER | {"horizons": [300, 70_000], "repetitions": 1, "plugins": [FAULTY]}
+    keys |= {
+        "forecasters": ["hart", "frequency", "saboteur(loop, at=69000, unless=go)"],
+        "adversaries": ["epochs", "ramp"],
+    }
+    with ThreadPoolExecutor(1) as background:
+        running = background.submit(run, "dask.db", scheduler=cluster.scheduler_address, **keys)
+        marker = wait_until(lambda: next(Path().glob("reached-*"), None))
+        stuck = {int(m.name.split("-")[1]) for m in (marker, *Path().glob("reached-*"))}
+        Path("go").touch()
+        for pid in stuck | {int(m.name.split("-")[1]) for m in Path().glob("reached-*")}:
+            psutil.Process(pid).parent().kill()
+        assert running.result(120).failed == 0
+    run("local.db", **keys)
+    assert contents("dask.db") == contents("local.db")
+
+    def arena_workers():
+        children = psutil.Process().children(recursive=True)
+        return [
+            c
+            for c in children
+            if c.status() != psutil.STATUS_ZOMBIE and "arena._running" in " ".join(c.cmdline())
+        ]
+
+    wait_until(lambda: not arena_workers())
+
+
+def test_each_fault_loses_one_match_on_a_cluster_too(cluster):
+    """No Dask worker dies of it."""
+    before = set(cluster.scheduler.workers)
+    check_every_fault(scheduler=cluster.scheduler_address)
+    assert set(cluster.scheduler.workers) == before
+
+
+def test_a_worker_without_the_plugin_is_named_before_play(cluster, monkeypatch, tmp_path):
+    """As is one with another version of it."""
+    write("here/only_here.py", PLUGIN % ("", 0.25, "mine"))
+    write("there/only_here.py", PLUGIN % ("", 0.75, "mine"))
+    monkeypatch.syspath_prepend(tmp_path / "here")
+    lacking, differing = sorted(cluster.scheduler.workers)
+    with distributed.Client(cluster, set_as_default=False) as client:
+        client.run(
+            exec,
+            f"import sys; sys.path.append({os.fspath(tmp_path / 'there')!r})",
+            {},
+            workers=[differing],
+        )
+    with pytest.raises(InputError) as refusal:
+        run(forecasters=[__import__("only_here").Mine], scheduler=cluster.scheduler_address)
+    assert f"{lacking}: it lacks the package only_here" in str(refusal.value)
+    assert f"{differing}: its only_here differs" in str(refusal.value)
+    assert not Path("arena.db").exists()
+
+
+def test_an_address_with_no_scheduler_is_bad_input():
+    """The port is one that this test holds, and on which nothing listens."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="no Dask scheduler answers"):
+            run(scheduler=f"tcp://127.0.0.1:{held.getsockname()[1]}")
