@@ -18,7 +18,7 @@ from arena._store.reader import Reader, tally_of
 from arena._store.rows import Row
 from arena._store.schema import matches, results
 from arena._transcripts.transcript import Transcript
-from arena.exceptions import DamagedTranscriptError, IllegalMoveError
+from arena.exceptions import DamagedTranscriptError, IllegalMoveError, StoreError
 
 PASSED, FAILED, SKIPPED = "ok", "failed", "skipped"
 
@@ -40,11 +40,11 @@ def verify_scores(reader: Reader) -> Iterator[Row]:
     damage = [row[0] for row in reader.fetch(sa.text("PRAGMA quick_check(5)")) if row[0] != "ok"]
     yield verdict(None, "file", FAILED if damage else PASSED, "; ".join(damage))
     for match in stored_matches(reader):
-        with reader.one_view():
-            try:
+        try:
+            with reader.one_view():
                 problems = list(_problems(reader, match))
-            except (DamagedTranscriptError, IllegalMoveError) as error:
-                problems = [str(error).removeprefix(f"match {match.match_id}: ")]
+        except (StoreError, IllegalMoveError, ValueError, TypeError) as error:
+            problems = [str(error).removeprefix(f"match {match.match_id}: ")]
         if problems or match.has_transcript:
             yield verdict(
                 match.match_id, "scores", FAILED if problems else PASSED, "; ".join(problems)

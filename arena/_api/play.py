@@ -91,7 +91,8 @@ def play(
                 raise ParameterError(refusal)
     if outcome.status != OK:
         notice(
-            f"The {outcome.at_fault} forfeits in round {outcome.failure_round}: {outcome.message}"
+            f"The match is a {outcome.status} in round {outcome.failure_round}, at fault: "
+            f"{outcome.at_fault or 'unknown'}. {outcome.message}"
         )
     if outcome.buckets is not None:
         for metric in metrics_of(schedule.registry, schedule.fingerprinter):

@@ -5,6 +5,7 @@ import logging
 import sys
 from typing import Any
 
+from arena._log import logger, pending_set_up
 from arena._text import printable
 
 _asked = {"verbose": False, "json": False}  # the flags may come before or after the command
@@ -26,10 +27,14 @@ def _as_text(_logger: Any, level: str, event: Any) -> str:
 
 
 def set_up_logging(verbose: bool, as_json: bool) -> None:
-    import structlog
-
     _asked["verbose"] |= verbose
     _asked["json"] |= as_json
+    pending_set_up.append(_configure)
+
+
+def _configure() -> None:
+    import structlog
+
     level = logging.INFO if any(_asked.values()) else logging.WARNING
     structlog.configure(
         processors=[
@@ -45,9 +50,7 @@ def set_up_logging(verbose: bool, as_json: bool) -> None:
 def tell(message: str) -> None:
     """A line for the user that is no result. With JSON logs it is an event, so all lines parse."""
     if _asked["json"]:
-        import structlog
-
-        structlog.get_logger().info(message)
+        logger().info(message)
     else:
         print(printable(message), file=sys.stderr)
 

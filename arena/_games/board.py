@@ -32,6 +32,13 @@ class SignGame:
         """Whether the rounds or the legal cells have run out."""
         return self.rounds_left <= 0 or len(self._signs) + len(self._spent) == self.cells
 
+    def copy(self) -> "SignGame":
+        """The same position, to be played on separately."""
+        other = SignGame(self.cells, self.rounds_left, self.reuse)
+        other._signs, other._spent = self._signs.copy(), self._spent.copy()
+        other._pluses, other._negated_minuses = self._pluses.copy(), self._negated_minuses.copy()
+        return other
+
     def checked_cell(self, answer: Any) -> int | None:
         """A pointer's answer as a plain legal cell or None; raises IllegalMoveError."""
         if answer is None:

@@ -23,9 +23,7 @@ def referee_signs(
     Each side is shown a copy of its own, so that nothing it does to a view reaches the real
     board or its opponent's.
     """
-    pointers_copy, labelers_copy = (
-        SignGame(game.cells, game.rounds_left, game.reuse) for _ in range(2)
-    )
+    pointers_copy, labelers_copy = game.copy(), game.copy()
     pointers_view, labelers_view = pointers_copy.board, labelers_copy.board
     recorder = _MoveRecorder(tape, consume)
     status = tape.status.data

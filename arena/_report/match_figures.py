@@ -116,7 +116,8 @@ def signs_figure(title: str, cells: int, transcript: Transcript) -> Figure:
         axes.hlines(cell, placed, erased, colors=list(shades), linewidth=thickness)
         gone, area = erased <= rounds, float(np.clip(1500 / rounds, 3, 30))
         axes.scatter(placed, cell, area, color=list(shades), linewidths=0, zorder=3)
-        keys.append(axes.scatter(erased[gone], cell[gone], area, "black", marker="x", lw=0.7))  # type: ignore[arg-type]
+        axes.scatter(erased[gone], cell[gone], area, "black", marker="x", lw=0.9, zorder=3)
+        keys.append(lines.Line2D([], [], color="black", marker="x", linestyle=""))
         names.append("erased")
     else:
         _draw_sign_density(axes, cells, transcript)

@@ -60,9 +60,8 @@ def _division(gallery: Gallery, division: str) -> dict[str, Any]:
     tables = [table for table in reversed(scores.tables) if table.division == division]
     tables.sort(key=lambda table: table is not featured)
     exponents = [row for row in growth.exponents(scores) if row.division == division]
-    calibration = scores.game == CALIBRATION
     return {
-        "name": f"{division.capitalize()} division" if calibration else f"Sign game, {division}",
+        "name": sections.division_name(division).capitalize(),
         "key": division,
         "sizes": [
             _size(gallery, t, t is featured, i < _MOST_HEAT_MAPS) for i, t in enumerate(tables)

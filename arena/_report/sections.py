@@ -40,7 +40,12 @@ def interval(low: float | None, high: float | None, spell: Callable[[float], str
 
 
 def in_words(name: str) -> str:
-    return "Brier score" if name == "brier" else name.replace("_", " ")
+    return {"brier": "Brier score", "preserved": "signs kept"}.get(name, name.replace("_", " "))
+
+
+def division_name(division: str) -> str:
+    rules = {"reuse": "sign game with reuse", "no reuse": "sign game without reuse"}
+    return rules.get(division, f"{division} division")
 
 
 def size_in(row: Mapping[str, Any]) -> Size:
@@ -153,7 +158,7 @@ def exponent_sections(rows: Sequence[Any]) -> list[Section]:
             "note": [row.note for row in group],
         }
         subject = f"each {role}'s worst case" if worst else "each pairing"
-        place = f"{division} division" if over == "horizon" else division
+        place = division_name(division)
         title = f"Growth of {in_words(group[0].metric)} in {over} ({place}): {subject}"
         sections.append(_section(title, columns, {"exponent", "95% interval", "sizes"}, []))
     return sections

@@ -12,7 +12,7 @@ from arena._analysis.scores import Scores, ScoreTable
 from arena._analysis.standings import ranking
 from arena._games.roles import CALIBRATION, Role
 from arena._report import style
-from arena._report.sections import in_words, matrix_cell, place_name
+from arena._report.sections import division_name, in_words, matrix_cell, place_name
 
 REFERENCE_SLOPES = {"1/2": 1 / 2, "0.54389": 0.54389, "2/3": 2 / 3}
 _MOST_ANNOTATED = 600
@@ -87,7 +87,7 @@ def matrix_figure(scores: Scores, table: ScoreTable) -> Figure:
 
 def growth_figure(scores: Scores, family: Family, role: Role, against: str | None) -> Figure:
     curves = _curves(scores, family, role, against)
-    place = f"{family.division} division" if scores.game == CALIBRATION else family.division
+    place = division_name(family.division)
     subject = f"against {style.short(against)}" if against else "against its hardest opponent"
     title = f"{place.capitalize()}: each {role.name} {subject}"
     figure = style.new_figure(title, 4.2 + style.legend_height(len(curves)))

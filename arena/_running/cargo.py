@@ -4,12 +4,13 @@ import pickle
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import cloudpickle
 
 from arena._plugins.entrant import Entrant
-from arena._plugins.fingerprint import Fingerprinter, Sources, digest_of_package
+from arena._plugins.fingerprint import Fingerprinter, Sources, digest_of_package, digest_of_path
 from arena._plugins.loose import LooseFile
 from arena._running.match import Player
 from arena._running.measuring import Metric
@@ -18,30 +19,36 @@ from arena.exceptions import InputError
 
 
 class Cargo(NamedTuple):
-    """Loose files travel as source. Packages must be installed, and are compared by digest."""
+    """Loose files travel as source. Packages and data files must be there, with these digests."""
 
-    packages: dict[str, str | None]
+    needs: dict[str | Path, str | None]
     files: list[LooseFile]
     players: list[bytes]
     metrics: list[bytes]
     metric_names: list[str]
 
     def unpack(self) -> tuple[list[Player], list[Metric]]:
-        if problems := package_problems(self.packages):
+        if problems := unmet(self.needs):
             raise InputError("; ".join(problems))
         for file in self.files:
             file.load()
         return [*map(pickle.loads, self.players)], [*map(pickle.loads, self.metrics)]
 
 
-def package_problems(packages: dict[str, str | None]) -> list[str]:
-    found = {package: digest_of_package(package, with_data=False) for package in packages}
+def _digest(need: str | Path) -> str | None:
+    if isinstance(need, Path):
+        return digest_of_path(need) if need.exists() else None
+    return digest_of_package(need, with_data=False)
+
+
+def unmet(needs: dict[str | Path, str | None]) -> list[str]:
+    found = {need: _digest(need) for need in needs}
     return [
-        f"it lacks the package {package}"
-        if found[package] is None
-        else f"its {package} differs from the version with which this run started"
-        for package, digest in packages.items()
-        if found[package] != digest
+        f"it lacks the {'file' if isinstance(need, Path) else 'package'} {need}"
+        if found[need] is None
+        else f"its {need} differs from the version with which this run started"
+        for need, digest in needs.items()
+        if found[need] != digest
     ]
 
 
@@ -52,9 +59,13 @@ def pack(
     sources = Sources(packages=frozenset(["arena"]))
     for target in [*classes, *(metric.function for metric in metrics)]:
         sources |= fingerprinter.sources(target)
+    needs: list[str | Path] = [*sorted(sources.packages)]
+    needs += [
+        value for entrant in entrants for value in entrant.values() if isinstance(value, Path)
+    ]
     with _by_value(sources.unimportable):
         return Cargo(
-            {name: digest_of_package(name, with_data=False) for name in sorted(sources.packages)},
+            {need: _digest(need) for need in needs},
             sorted(sources.files, key=lambda file: file.path),
             [_pickled(Player.of(entrant), entrant.name) for entrant in entrants],
             [_pickled(metric, f"the metric {metric.name}") for metric in metrics],

@@ -89,14 +89,14 @@ class ClusterPool:
             self._client.wait_for_workers(1)
 
         # Nested, so that it travels by value and runs even where the arena is missing.
-        def inspect(packages: dict[str, str | None]) -> list[str]:
+        def inspect(needs: dict[Any, str | None]) -> list[str]:
             try:
-                from arena._running.cargo import package_problems
+                from arena._running.cargo import unmet
             except ImportError:
                 return ["it lacks calibration-arena"]
-            return package_problems(packages)
+            return unmet(needs)
 
-        answers = self._client.run(inspect, cargo.packages, on_error="ignore")
+        answers = self._client.run(inspect, cargo.needs, on_error="ignore")
         if problems := [f"{name}: {'; '.join(found)}" for name, found in answers.items() if found]:
             raise InputError("some Dask workers cannot play this run:\n" + "\n".join(problems))
 

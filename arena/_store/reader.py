@@ -138,7 +138,7 @@ class Reader:
 
         def source(first: int, last: int) -> Iterator[StoredBlock]:
             # A page at a time, so that a slow consumer holds neither memory nor a lock.
-            query = sa.select(*blocks.c["first_round", "rounds", "data"])
+            query = sa.select(*blocks.c["first_round", "rounds"], sa.cast(blocks.c.data, sa.BLOB))
             query = query.where(blocks.c.match_id == match.match_id, blocks.c.first_round <= last)
             query = query.order_by(blocks.c.first_round).limit(_BLOCKS_AT_ONCE)
             after = first - BLOCK_ROUNDS

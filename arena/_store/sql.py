@@ -147,7 +147,7 @@ class _Decoded:
     def _transcript(self, match_id: int, wanted: range) -> Transcript:
         def source(first: int, last: int) -> Iterator[StoredBlock]:
             sql = (
-                "SELECT first_round, rounds, data FROM blocks "
+                "SELECT first_round, rounds, CAST(data AS BLOB) FROM blocks "
                 "WHERE match_id = ? AND first_round BETWEEN ? AND ? ORDER BY first_round"
             )
             found: Any = self._connection.execute(sql, (match_id, first - BLOCK_ROUNDS + 1, last))

@@ -1,7 +1,6 @@
 """A tournament's keys, checked one by one."""
 
 import math
-import numbers
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -55,9 +54,9 @@ def _flag(value: Any) -> bool:
 def _seconds(value: Any) -> float | None:
     if value is None:
         return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > 0:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not value > 0:
         raise InputError(f"expected a number of seconds above 0, got {brief(value)}")
-    return float(value)
+    return float(min(value, 10**12))
 
 
 def _within(lowest: int, highest: int) -> Callable[[Any], int]:

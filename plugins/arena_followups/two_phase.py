@@ -1,11 +1,12 @@
 """The labeler of Dai and Fishelson, arXiv 2610.07623."""
 
 import math
+from copy import copy
 
 import attrs
 
 import arena
-from arena_paper.recursive import LEFT, RIGHT, padded
+from arena_paper.recursive import LEFT, half_of, padded
 
 RHO, KAPPA, DELTA = 0.0164237243, 0.4148723339, 9.4880928733
 
@@ -22,6 +23,12 @@ class TwoPhase:
 
     def label(self, board: arena.Board, cell: int) -> int:
         return self.root.answer(cell)
+
+    def branch(self, cell: int) -> "TwoPhase":
+        """A copy that can label this cell while this one stays as it is."""
+        other = copy(self)
+        other.root = self.root.branch(cell)
+        return other
 
 
 class Node:
@@ -45,7 +52,7 @@ class Node:
         if self.shifted is not None:
             return self.shifted.answer(cell)
         middle = (self.first + self.last) // 2
-        half = LEFT if cell <= middle else RIGHT
+        half = half_of(cell, self.first, self.last)
         if half not in self.halves:
             first, last = (self.first, middle) if half == LEFT else (middle + 1, self.last)
             self.halves[half] = Node(first, last, self.bias)
@@ -56,6 +63,16 @@ class Node:
             self.shifted = Node(self.first, self.last, self.bias + (1 if half == LEFT else -1))
             self.shifted_requests = math.floor(KAPPA * heavy)
         return sign
+
+    def branch(self, cell: int) -> "Node":
+        """Shares all but the nodes that a request for the cell passes through."""
+        other = copy(self)
+        other.halves, other.counts = self.halves.copy(), self.counts.copy()
+        if self.shifted is not None:
+            other.shifted = self.shifted.branch(cell)
+        elif (half := half_of(cell, self.first, self.last)) in self.halves:
+            other.halves[half] = self.halves[half].branch(cell)
+        return other
 
     def _open_epoch(self) -> None:
         self.before = self.answered

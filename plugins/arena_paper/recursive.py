@@ -1,5 +1,7 @@
 """Algorithms 2 and 3: the labeler that keeps O(n^(1 - epsilon)) signs."""
 
+from copy import copy
+
 import attrs
 
 import arena
@@ -10,6 +12,10 @@ LEFT, RIGHT = 0, 1
 def padded(cells: int) -> int:
     """The power of two at or above the number of cells."""
     return 1 << (cells - 1).bit_length()
+
+
+def half_of(cell: int, first: int, last: int) -> int:
+    return LEFT if 2 * cell <= first + last else RIGHT
 
 
 @attrs.define
@@ -24,6 +30,19 @@ class Recursive:
 
     def label(self, board: arena.Board, cell: int) -> int:
         return self.root.place_sign(cell)
+
+    def branch(self, cell: int) -> "Recursive":
+        """A copy that can label this cell while this one stays as it is. Only a path is copied."""
+        other = copy(self)
+        other.root = interval = copy(self.root)
+        while interval.attempt is not None:
+            interval.attempt = attempt = copy(interval.attempt)
+            attempt.halves, attempt.counts = attempt.halves.copy(), attempt.counts.copy()
+            half = half_of(cell, attempt.first, attempt.last)
+            if (child := attempt.halves[half]) is None:
+                break
+            attempt.halves[half] = interval = copy(child)
+        return other
 
 
 class Interval:
@@ -60,7 +79,7 @@ class Attempt:
         self.phase = 1
 
     def place_sign(self, cell: int) -> int | None:
-        half = LEFT if 2 * cell <= self.first + self.last else RIGHT
+        half = half_of(cell, self.first, self.last)
         self.counts[half] += 1
         here, other = self.counts[half], self.counts[1 - half]
         if self.phase == 1:

@@ -1,67 +1,101 @@
 """The reduced transcript: a labeler is never charged for a move that the next one cancels."""
 
 from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import attrs
 
 import arena
 from arena.exceptions import IllegalMoveError
 
+Moves: TypeAlias = list[tuple[int, int]]  # cells and their signs
 
-@attrs.define
-class ReducedGame:
-    """One simulated game, as its labeler sees it.
 
-    Any plugin can be rewound, because rewinding builds the labeler again and replays the moves
-    that are kept. `build` must give a labeler with the same random stream each time.
-    """
+def _ask(labeler: arena.Labeler, game: arena.SignGame, cell: int) -> int:
+    sign = game.checked_move(labeler.label(game.board, cell), cell).sign
+    game.place(cell, sign)  # whatever it asks to keep, every removable sign goes
+    return sign
 
-    build: Callable[[], arena.Labeler]
-    cells: int
-    rounds: int
-    moves: list[tuple[int, int]] = attrs.field(init=False, factory=list)
-    # The labeler at hand and its board, after the moves in `_seen`. It may be one move ahead.
-    _seen: list[tuple[int, int]] | None = attrs.field(init=False, default=None)
-    _labeler: arena.Labeler = attrs.field(init=False)
-    _game: arena.SignGame = attrs.field(init=False)
 
-    def sign_for(self, cell: int) -> int:
-        """The sign that pointing at the cell would get. The transcript stays as it is."""
-        return self._after(cell)[1]
+class _Replayed:
+    """Rewinds any labeler, by building it again and replaying the moves that are kept."""
 
-    def play(self, cell: int) -> int:
-        self.moves, sign = self._after(cell)
-        return sign
+    _seen: Moves  # what the labeler at hand has answered; it may be one move ahead
 
-    def _after(self, cell: int) -> tuple[list[tuple[int, int]], int]:
-        kept = self.moves.copy()
-        while kept and _cancels(cell, *kept[-1]):
-            kept.pop()
-        if restored := _surviving_sign(kept, cell):
-            return kept, restored
-        seen = self._seen
-        if not (seen and seen[-1][0] == cell and seen[:-1] == kept):
-            seen = self._rewound_to(kept)
-            seen.append((cell, self._ask(cell)))
-        return seen.copy(), seen[-1][1]
+    def __init__(self, build: Callable[[], arena.Labeler], start: arena.SignGame) -> None:
+        self._build, self._start = build, start
+        self._restart()
 
-    def _rewound_to(self, moves: list[tuple[int, int]]) -> list[tuple[int, int]]:
-        if self._seen is None or self._seen != moves[: len(self._seen)]:
-            self._labeler, self._game = self.build(), arena.SignGame(self.cells, self.rounds)
-            self._seen = []
-        for cell, sign in moves[len(self._seen) :]:
-            if self._ask(cell) != sign:
+    def sign_after(self, moves: Moves, cell: int) -> int:
+        if self._seen and self._seen[-1][0] == cell and self._seen[:-1] == moves:
+            return self._seen[-1][1]
+        if self._seen != moves[: len(self._seen)]:
+            self._restart()
+        for earlier, sign in moves[len(self._seen) :]:
+            if _ask(self._labeler, self._game, earlier) != sign:
                 raise IllegalMoveError(
                     f"{type(self._labeler).__name__} answered differently when its moves were "
                     "replayed; a labeler must take all its randomness from `rng`"
                 )
-            self._seen.append((cell, sign))
-        return self._seen
+        self._seen = [*moves, (cell, _ask(self._labeler, self._game, cell))]
+        return self._seen[-1][1]
 
-    def _ask(self, cell: int) -> int:
-        sign = self._game.checked_move(self._labeler.label(self._game.board, cell), cell).sign
-        self._game.place(cell, sign)  # whatever it asks to keep, every removable sign goes
-        return sign
+    def _restart(self) -> None:
+        self._labeler: arena.Labeler = self._build()
+        self._game: arena.SignGame = self._start.copy()
+        self._seen = []
+
+
+class _Branched:
+    """Keeps a labeler that has `branch` as it was after each move, and so replays nothing.
+
+    Under means that jump about, the first game of a level grows to thousands of moves.
+    """
+
+    def __init__(self, labeler: Any, start: arena.SignGame) -> None:
+        self._states = [(labeler, start)]
+
+    def sign_after(self, moves: Moves, cell: int) -> int:
+        labeler, game = self._states[len(moves)]
+        self._last = labeler.branch(cell), game.copy()
+        return _ask(*self._last, cell)
+
+    def keep_last(self, moves: Moves) -> None:
+        self._states[len(moves) :] = [self._last]
+
+
+class ReducedGame:
+    """One simulated game, as its labeler sees it.
+
+    `build` must give a labeler with the same random stream each time.
+    """
+
+    def __init__(self, build: Callable[[], arena.Labeler], cells: int, rounds: int) -> None:
+        self.moves: Moves = []
+        labeler, start = build(), arena.SignGame(cells, rounds)
+        # Its own class must define it: a subclass may add state that the copy would share.
+        can_branch = "branch" in vars(type(labeler))
+        self._past = _Branched(labeler, start) if can_branch else _Replayed(build, start)
+
+    def sign_for(self, cell: int) -> int:
+        """The sign that pointing at the cell would get. The transcript stays as it is."""
+        kept = self._kept(cell)
+        return _surviving_sign(kept, cell) or self._past.sign_after(kept, cell)
+
+    def play(self, cell: int) -> int:
+        self.moves = self._kept(cell)
+        if restored := _surviving_sign(self.moves, cell):
+            return restored
+        self.moves.append((cell, self._past.sign_after(self.moves, cell)))
+        if isinstance(self._past, _Branched):
+            self._past.keep_last(self.moves)
+        return self.moves[-1][1]
+
+    def _kept(self, cell: int) -> Moves:
+        kept = self.moves.copy()
+        while kept and _cancels(cell, *kept[-1]):
+            kept.pop()
+        return kept
 
 
 def _cancels(pointed: int, cell: int, sign: int) -> bool:
@@ -91,7 +125,7 @@ class ReducedGames:
     games: dict[int, ReducedGame] = attrs.field(init=False, factory=dict)
 
     def __attrs_post_init__(self) -> None:
-        self._game(0).build()  # so that a labeler's bad parameter is found before play
+        self._game(0)  # so that a labeler's bad parameter is found before play
 
     def sign_for(self, game: int, cell: int) -> int:
         return self._game(game).sign_for(cell)

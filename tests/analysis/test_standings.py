@@ -44,14 +44,14 @@ def test_standings_are_the_worst_mean_by_division():
 
 
 def test_sign_standings_point_the_other_way():
-    """Labelers want few signs and pointers many; equal scores share a rank."""
+    """Labelers want few signs and pointers many."""
     rows = run(
         boards=[[15, 15]],
         pointers=["bisect", "sweep"],
         labelers=["constant", "greedy", "constant(-1)"],
     ).standings()
     assert [(row.entrant, row.rank, row.score) for row in rows] == [
-        *[("constant(-1)", 1, 4), ("greedy", 2, 8), ("constant", 3, 15)],
+        *[("constant(-1)", 1, 4), ("greedy", 2, 7), ("constant", 3, 15)],
         *[("bisect", 1, 4), ("sweep", 2, 1)],
     ]
     assert (rows[0].low, rows[0].tied_with_next) == (None, None)

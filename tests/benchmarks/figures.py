@@ -131,7 +131,7 @@ def engines(peer):
     ]:
         keys = {"horizons": [2**power], "forecasters": forecaster, "adversaries": "ramp"}
         net, whole = sorted(stored_match(engine, plugins=plugins, **keys) for _ in range(3))[1]
-        detail = f"{net:.1f} s; with starting and compiling {whole:.1f} s, {2**power / whole / peer:.3g} A"
+        detail = f"{net:.1f} s; whole run {whole:.1f} s, {2**power / whole / peer:.3g} A"
         yield Figure(
             f"`{forecaster}`, {engine}, T = 2^{power}",
             2**power / net / peer,
@@ -147,7 +147,7 @@ def sign_game(peer):
         return sorted(stored_match("python", **keys) for _ in range(3))[1]
 
     (small, _), (large, whole) = seconds(15), seconds(18)
-    detail = f"{large:.1f} s; with starting and storing {whole:.1f} s, {2**18 / whole / peer:.3g} A"
+    detail = f"{large:.1f} s; whole run {whole:.1f} s, {2**18 / whole / peer:.3g} A"
     yield Figure(
         "`recursive` against `sweep`, 2^18", 2**18 / large / peer, "A", 0.25, detail=detail
     )

@@ -60,7 +60,10 @@ def means_as_written(predictions, outcomes, cells, theta):
     for cell in range(1, cells + 1):
         low, high = (cells + cell - 1) / (3 * cells), (cells + cell) / (3 * cells)
         start = part(-1, 0, low) + part(1, high, 2)
-        while max(part(1, low, high) + part(-1, low, high), part(-1, 0, low) + part(1, high, 2) - start) < theta:  # fmt: skip
+        while (
+            part(1, low, high) + part(-1, low, high) < theta
+            and part(-1, 0, low) + part(1, high, 2) - start < theta
+        ):
             if (played := next(rounds, None)) is None:
                 return
             yield (low + high) / 2

@@ -7,7 +7,7 @@ from arena_paper.recursive import Attempt
 
 @given(st.integers(0, 10**6), st.integers(1, 12))
 def test_when_an_attempt_stops(seed, guess):
-    """B stops only after 2M steps; outside phase 4, with balanced halves, it has made at most 6M."""
+    """B stops only after 2M steps; outside phase 4, with balanced halves, it has made <= 6M."""
     rng, stops = np.random.default_rng(seed), 0
     for _ in range(30):
         attempt, leaning = Attempt(1, 8, 0, guess), 0.5

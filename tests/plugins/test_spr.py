@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import arena
+from arena_followups.two_phase import TwoPhase
 from arena_paper import games as columns
 from arena_paper.recursive import Recursive
 from arena_paper.reduced import ReducedGame
@@ -102,6 +103,19 @@ def test_no_level_past_tau_minus_h_is_needed(seed, horizon, h, fixed):
     means = drifting_means(seed, horizon) if fixed is None else [fixed] * horizon
     assert len(answers(spr, means)) == horizon
     assert spr.games.level_of.max() == tau - min(h, tau - 1)
+
+
+@given(SEEDS, st.sampled_from([Recursive, TwoPhase]))
+def test_branching_gives_the_signs_that_replaying_does(seed, labeler):
+    """Tentative questions included. A subclass does not inherit the right to branch."""
+    replayed = type("Replayed", (labeler,), {})
+    games = [ReducedGame(lambda cls=cls: cls(16), 16, 10**6) for cls in (labeler, replayed)]
+    occupied = arena.SignGame(16, 10**6)
+    for asked, cell in np.random.default_rng(seed).integers(1, 17, (200, 2)).tolist():
+        assert games[0].sign_for(asked) == games[1].sign_for(asked)
+        if not occupied.board[cell]:
+            occupied.place(cell, sign := games[0].play(cell))
+            assert games[1].play(cell) == sign
 
 
 def test_a_cancelled_move_is_rewound():

@@ -97,7 +97,8 @@ def test_editing_a_loose_file_replays_its_matches_and_no_others():
 
 def test_editing_a_module_of_a_package_replays_its_matches_and_no_others():
     """Also where it is nested in a built-in; another plugin's matches stay."""
-    labeler = "from pack.signs import Labeler\n@arena.hookimpl\ndef arena_labelers():\n    return {'own': Labeler}"
+    labeler = "from pack.signs import Labeler\n"
+    labeler += "@arena.hookimpl\ndef arena_labelers():\n    return {'own': Labeler}"
     install("other", PLUGIN % ("", 0.5, "other"))
     found = install("pack", PLUGIN % (labeler, 0.5, "mine"))
     file = write_tournament(forecasters=["mine", "spr(labeler=own)", "spr", "other"])
@@ -127,7 +128,7 @@ SCRIPT = """
         def observe(self, prediction: float, outcome: int) -> None:
             self.seen += 1
 
-    tournament = arena.Tournament(name="mine", horizons=[9], forecasters=[Mine, "hart"], adversaries=["ramp"])
+    tournament = arena.Tournament(horizons=[9], forecasters=[Mine, "hart"], adversaries=["ramp"])
     summary = arena.run(tournament, workers=1, engine="%s")
     stored = arena.Store().matches(forecaster="Mine")[0].calibration_error
     assert stored == arena.play(Mine, "ramp", horizon=9).calibration_error

@@ -53,9 +53,7 @@ def test_bounds_on_the_round(store, condition, rounds):
 
 def test_filters_decode_only_what_they_need(store):
     """Damage elsewhere goes unnoticed; damage in what is read never does."""
-    execute(
-        "UPDATE blocks SET data = x'00' WHERE match_id = 1 OR (match_id = 2 AND first_round != 65537)"
-    )
+    execute("UPDATE blocks SET data = x'00' WHERE (match_id, first_round) != (2, 65537)")
     middle = "SELECT count(*) AS n FROM calibration_results JOIN rounds USING (match_id) "
     middle += "WHERE adversary = ? AND round > 65536 AND round <= 131072"
     assert store.sql(middle, ["ramp"])[0].n == BLOCK_ROUNDS
@@ -107,7 +105,7 @@ def test_sql_on_the_command_line(store):
 
 
 READERS = {
-    "csv": lambda path: pd.read_csv(path, float_precision="round_trip"),
+    "csv": pl.read_csv,
     "jsonl": lambda path: pd.DataFrame(map(json.loads, path.read_text().splitlines())),
     "npz": np.load,
     "parquet": pl.read_parquet,
