@@ -1,8 +1,11 @@
 """Helpers for all the tests."""
 
 import json
+import multiprocessing
+import os
 import subprocess
 import sys
+import tempfile
 import textwrap
 import time
 from functools import cache
@@ -35,11 +38,44 @@ def build(role, written, seed=0, **sizes):
     return factory.build(resolve(role, written).factory, sizes, seed)
 
 
+_forks = multiprocessing.get_context("forkserver")
+_forks.set_forkserver_preload(
+    ["arena._cli.main", "arena._api.run", "arena._report.page", "alembic.command", "structlog"]
+)
+
+
+def _command(words, folder):
+    from arena._cli.main import main
+
+    for descriptor, name in ((1, "stdout"), (2, "stderr")):
+        os.dup2(os.open(Path(folder, name), os.O_WRONLY | os.O_CREAT), descriptor)
+    sys.argv[1:] = words
+    main()
+
+
+def _run_forked(words):
+    """A process of its own that has its imports ready, which saves a second each time."""
+    with tempfile.TemporaryDirectory() as folder:
+        process = _forks.Process(target=_command, args=(words, folder))
+        process.start()
+        process.join(300)
+        process.kill()
+        printed = [Path(folder, name).read_text("utf-8") for name in ("stdout", "stderr")]
+    return subprocess.CompletedProcess(words, process.exitcode, *printed)
+
+
 def cli(*words, status=0, **options):
-    """Run the real command, which must end with this status and without a traceback."""
-    done = subprocess.run(
-        [*COMMAND, *map(str, words)], capture_output=True, encoding="utf-8", timeout=300, **options
-    )
+    """Run the real command, which must end with this status and without a traceback.
+
+    With options for subprocess.run, it starts in a fresh interpreter.
+    """
+    words = [*map(str, words)]
+    if options:
+        done = subprocess.run(
+            [*COMMAND, *words], capture_output=True, encoding="utf-8", timeout=300, **options
+        )
+    else:
+        done = _run_forked(words)
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done

@@ -78,7 +78,11 @@ def worst_case_curves(scores: Scores, family: Family) -> Iterator[Curve]:
                 x: hardest((at[o] for o in common), key=np.mean) for x, at in met.items() if common
             }
             dropped = [opponent for opponent in anywhere if opponent not in common]
-            notes = [f"without {', '.join(dropped)}, not met at every size"] if dropped else []
+            notes = (
+                [f"without {', '.join(dropped)}, whose scores are missing at some size"]
+                if dropped
+                else []
+            )
             notes += ["without sizes at which it failed or is incomplete"] * (
                 len(met) < len(places)
             )

@@ -52,7 +52,7 @@ def ranking(scores: Scores, table: ScoreTable, side: int, role: Role) -> list[Ro
     losses = sign * table.facing(side, table.scores)
     means = intervals.Sample.of(losses).mean
     briers = intervals.Sample.of(table.facing(side, table.briers)).mean
-    floor = 0.0 if not (table.scores < 0).any() else -math.inf
+    floor = 0.0 if scores.measure == scores.game.score else -math.inf
     ranked: list[tuple[tuple[int, float], Floats, Row]] = []
     for place, status in enumerate(status_of(table, side)):
         label, met = table.labels[side][place], ~np.isnan(means[place])

@@ -9,12 +9,12 @@ import types
 from collections.abc import Iterable, Mapping
 from functools import cache, partial
 from importlib.machinery import ModuleSpec
-from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
 import attrs
 
+from arena._plugins.installed import installed_entry_points
 from arena._plugins.loose import LooseFile, loose_file_of
 
 _IMPORT = re.compile(rb"^[ \t]*(?:from[ \t]+(\w+)|import[ \t]+([\w., \t]+))", re.MULTILINE)
@@ -100,9 +100,7 @@ class Fingerprinter:
     """Reads each package once; make a new one for each run."""
 
     def __init__(self) -> None:
-        self._plugin_packages = {
-            point.module.partition(".")[0] for point in entry_points(group="arena")
-        }
+        self._plugin_packages = {p.module.partition(".")[0] for p, _ in installed_entry_points()}
         self.package_digest = cache(digest_of_package)
         self._imports_of_package = cache(self._scan_package)
         self._is_followed = cache(self._is_plugin_or_local)

@@ -4,7 +4,6 @@ import inspect
 import re
 import traceback
 from collections.abc import Iterable, Mapping
-from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ import pluggy
 from arena._games.roles import ROLES
 from arena._log import logger
 from arena._plugins import hooks
+from arena._plugins.installed import installed_entry_points
 from arena._plugins.loose import LooseFile
 from arena._plugins.output import prints_to_stderr
 from arena._text import brief, describe_error, fold, suggest
@@ -136,8 +136,7 @@ class Registry:
             logger().warning(message)
 
     def _load_installed(self, wanted: set[str] | None) -> None:
-        for point in sorted(entry_points(group="arena"), key=lambda point: point.name):
-            origin, version = (point.dist.name, point.dist.version) if point.dist else ("?", "?")
+        for point, (origin, version) in installed_entry_points():
             plugin = Plugin(fold(point.name), origin, version, built_in=origin == DISTRIBUTION)
             if not (plugin.built_in or wanted is None or {plugin.name, fold(origin)} & wanted):
                 continue

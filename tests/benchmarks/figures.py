@@ -130,7 +130,7 @@ def engines(peer):
         ("hedged(dai_fishelson)", "compiled", 22, 2),
     ]:
         keys = {"horizons": [2**power], "forecasters": forecaster, "adversaries": "ramp"}
-        net, whole = sorted(stored_match(engine, plugins=plugins, **keys) for _ in range(3))[1]
+        net, whole = stored_match(engine, plugins=plugins, **keys)
         detail = f"{net:.1f} s; whole run {whole:.1f} s, {2**power / whole / peer:.3g} A"
         yield Figure(
             f"`{forecaster}`, {engine}, T = 2^{power}",
@@ -144,7 +144,7 @@ def engines(peer):
 def sign_game(peer):
     def seconds(power):
         keys = {"boards": [[2**power, 2**power]], "pointers": "sweep", "labelers": "recursive"}
-        return sorted(stored_match("python", **keys) for _ in range(3))[1]
+        return stored_match("python", **keys)
 
     (small, _), (large, whole) = seconds(15), seconds(18)
     detail = f"{large:.1f} s; whole run {whole:.1f} s, {2**18 / whole / peer:.3g} A"
@@ -168,7 +168,7 @@ def short_matches(peer):
 
 
 def two_workers(peer):
-    file = write_tournament(horizons=[2**20], repetitions=24, forecasters=["foster_hart"])
+    file = write_tournament(horizons=[2**20], repetitions=12, forecasters=["foster_hart"])
     one, two = (
         command("run", file, "--db", f"{n}.db", "--workers", n, "--engine", "python")[0]
         for n in (1, 2)

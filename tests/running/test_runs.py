@@ -102,7 +102,7 @@ def test_a_new_prediction_every_round_keeps_metrics_but_no_bucket_rows(caplog):
     store = arena.Store()
     assert "no bucket rows" in caplog.text
     assert store.sql("SELECT count(*) AS n FROM buckets")[0].n == 0
-    assert store.match(1).metrics["v_calibration"] > 0
+    assert store.match(1).metrics["smooth_calibration_error"] > 0
     assert len(store.buckets(1).prediction) == 100_001
 
 
