@@ -27,7 +27,7 @@ def read_bytes(path: Path) -> bytes:
 def decode_unicode(data: bytes, path: Path) -> str | None:
     """The text, if the bytes are UTF-8, UTF-16 or UTF-32; None if they are in a code page."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
+    if encoding is None and 8 * data[:200].count(0) > len(data[:200]):
         odd_zeros, even_zeros = data[1:200:2].count(0), data[0:200:2].count(0)
         encoding = "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     try:

@@ -10,6 +10,7 @@ MINUS_ONE = -1.0  # an outcome of 0 that was written as -1
 
 _EMPTY = {"", "nan", "na", "n/a", "#n/a", "null", "none", "<na>", "nat", "-", "?"}
 _WORDS = {"true": 1.0, "yes": 1.0, "t": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "f": 0.0, "n": 0.0}
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '_\u00a0\u202f]\d{3})+(\.\d*)?")
 
@@ -29,7 +30,7 @@ def missing(spec: RecordSpec) -> float:
 
 
 def read_forecast(cell: str, spec: RecordSpec) -> float:
-    text = cell.strip()
+    text = cell.strip().translate(_FULL_WIDTH) if not cell.isascii() else cell.strip()
     marked = text.endswith("%")
     digits = (text[:-1].rstrip() if marked else text).replace(",", ".")
     if not _NUMBER.fullmatch(digits):

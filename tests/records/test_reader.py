@@ -62,6 +62,7 @@ PLAIN = "p,y\n0.25,1\n0.7,0\n"
         "Ort;P;Y\nKöln;0,25;1\nMünchen;0,7;0\n".encode("cp1252"),
         PLAIN.replace(",", "\t").replace("\n", "\r\n"),
         PLAIN.replace("\n", "\r"),
+        "p,y,note\n0.25,1,a\0b\n\uff10\uff0e\uff17,0,\n",
         "Forecasts, 2024\n\n P , Y \n\n0.25, TRUE\n,\n0.7, no\n\n",
         'sep=,\nnote,p,y\n"two\nlines",25%,yes\n"a, b","70 %",No',
         'p,y\n"0,25",1.0\n7e-1,-1\n',
