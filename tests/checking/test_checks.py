@@ -106,11 +106,19 @@ def test_each_check_catches_its_mistake_and_says_what_to_change(strategy, check,
     assert detail in row.detail
 
 
-def test_every_built_in_passes():
+@pytest.mark.parametrize(
+    "role",
+    [
+        "pointer",
+        "labeler",
+        *(pytest.param(role, marks=pytest.mark.exhaustive) for role in ("forecaster", "adversary")),
+    ],
+)
+def test_every_built_in_passes(role):
     """With no warning and nothing skipped."""
-    rows = cli_json("check")
+    rows = cli_json("check", "--role", role)
     assert {row["result"] for row in rows} == {"passed"}
-    offered = {(offer.kind, offer.name) for offer in registry().offers if offer.kind != "metric"}
+    offered = {(offer.kind, offer.name) for offer in registry().offers if offer.kind == role}
     assert {(row["role"], row["entrant"]) for row in rows} >= offered
 
 
