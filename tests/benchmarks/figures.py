@@ -168,7 +168,7 @@ def short_matches(peer):
 
 
 def two_workers(peer):
-    file = write_tournament(horizons=[2**20], repetitions=12, forecasters=["foster_hart"])
+    file = write_tournament(horizons=[2**20], repetitions=20, forecasters=["foster_hart"])
     one, two = (
         command("run", file, "--db", f"{n}.db", "--workers", n, "--engine", "python")[0]
         for n in (1, 2)
