@@ -38,11 +38,11 @@ def smooth_calibration_error(buckets: Buckets) -> float:
     #     intercept - g + sum of weight * max(g - kink, 0).
     # Step i adds a kink of weight 2 d_i at S_i, then trims weight d_i from each end.
     prediction, rounds, ones, _ = buckets
-    *sums, total = np.cumsum(ones - rounds * prediction).tolist()
+    *sums, total = (ones - rounds * prediction).cumsum().tolist()
     kinks, weights = [0.0, *sums], [2.0]
     lowest, highest = [(0.0, 0)], [(0.0, 0)]
     intercept = 0.0
-    for index, gap in enumerate(np.diff(prediction).tolist(), start=1):
+    for index, gap in enumerate((prediction[1:] - prediction[:-1]).tolist(), start=1):
         weights.append(2 * gap)
         heapq.heappush(lowest, (kinks[index], index))
         heapq.heappush(highest, (-kinks[index], index))

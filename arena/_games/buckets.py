@@ -69,7 +69,7 @@ class Tally:
 
     def buckets(self) -> Buckets:
         table = self._table[:, : len(self._column_of)]
-        return frozen_buckets(*table[:, np.argsort(table[0])])
+        return frozen_buckets(*table[:, table[0].argsort()])
 
     def checkpoints(self, final_error: float) -> dict[int, float]:
         """The error after rounds 1, 2, 4, ... and after the last round."""

@@ -26,7 +26,9 @@ class Coded(NamedTuple):
 def factorize(column: Floats) -> Coded:
     """What np.unique gives, but by hashing: sorting a block costs more than playing it."""
     if len(column) <= _SORT_UP_TO:
-        return Coded(*np.unique(column, return_inverse=True))
+        values = np.sort(column)
+        values = np.concatenate((values[:1], values[1:][values[1:] != values[:-1]]))
+        return Coded(values, values.searchsorted(column))
     changes = column[1:] != column[:-1]
     if np.count_nonzero(changes) < _SORT_UP_TO:
         starts = np.concatenate(([0], np.flatnonzero(changes) + 1))

@@ -12,6 +12,7 @@ _EMPTY = {"", "nan", "na", "n/a", "#n/a", "null", "none", "<na>", "nat", "-", "?
 _WORDS = {"true": 1.0, "yes": 1.0, "t": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "f": 0.0, "n": 0.0}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_PLAIN_FRACTION = re.compile(r"0\.[0-9]+")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '_\u00a0\u202f]\d{3})+(\.\d*)?")
 
 
@@ -30,6 +31,8 @@ def missing(spec: RecordSpec) -> float:
 
 
 def read_forecast(cell: str, spec: RecordSpec) -> float:
+    if not spec.percent and _PLAIN_FRACTION.fullmatch(cell):  # the usual case, read quickly
+        return float(cell)
     text = cell.strip().translate(_FULL_WIDTH) if not cell.isascii() else cell.strip()
     marked = text.endswith("%")
     digits = (text[:-1].rstrip() if marked else text).replace(",", ".")

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime
 from functools import lru_cache
@@ -24,9 +23,8 @@ class DateError(CellError):
         self.cell = cell
 
 
-def sort_keys(cells: Iterable[str], spec: RecordSpec, notes: list[str]) -> dict[str, float]:
+def sort_keys(distinct: list[str], spec: RecordSpec, notes: list[str]) -> dict[str, float]:
     """A key for each distinct cell. One order of day, month and year must fit the whole column."""
-    distinct = list(dict.fromkeys(cells))
     if numbers := _as_numbers(distinct, spec):
         return numbers
     keys: dict[str, float] = {}

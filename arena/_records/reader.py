@@ -1,7 +1,6 @@
 """The one reader behind `arena score` and a tournament's records."""
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
@@ -18,7 +17,7 @@ def read(spec: RecordSpec) -> Record:
     """Read the file, or raise InputError with the line, the column and the option to pass."""
     wanted = [spec.outcome, *spec.forecasts, *filter(None, [spec.order_by])]
     table = read_table(spec.file, list(dict.fromkeys(wanted)), spec.encoding)
-    outcomes = _read_column(table, spec.outcome, cache(cells.read_outcome), spec)
+    outcomes = _read_column(table, spec.outcome, cells.read_outcome, spec)
     _check_outcome_coding(table, outcomes, spec)
     forecasts = {
         name: _read_column(table, name, cells.read_forecast, spec) for name in spec.forecasts
@@ -49,13 +48,15 @@ def _refusal(table: Table, column: str, row: int, problem: object, spec: RecordS
 def _read_column(
     table: Table, column: str, read_cell: Callable[[str, RecordSpec], float], spec: RecordSpec
 ) -> Floats:
-    values: list[float] = []
+    """Each distinct text is read once, in the file's order."""
+    texts = table.columns[column]
+    values = dict.fromkeys(texts, np.nan)
     try:
-        for cell in table.columns[column]:
-            values.append(read_cell(cell, spec))
+        for text in values:
+            values[text] = read_cell(text, spec)
     except cells.CellError as problem:
-        raise _refusal(table, column, len(values), problem, spec) from None
-    return np.array(values)
+        raise _refusal(table, column, texts.index(text), problem, spec) from None
+    return np.fromiter(map(values.__getitem__, texts), np.float64, len(texts))
 
 
 def _check_outcome_coding(table: Table, outcomes: Floats, spec: RecordSpec) -> None:
@@ -77,8 +78,9 @@ def _check_outcome_coding(table: Table, outcomes: Floats, spec: RecordSpec) -> N
 def _order_keys(table: Table, column: str, spec: RecordSpec) -> Floats:
     """Each row's place in time; NaN where the cell is empty and such rows are left out."""
     texts = table.columns[column]
+    distinct = [text for text in dict.fromkeys(texts) if not cells.is_empty(text)]
     try:
-        keys = sort_keys((text for text in texts if not cells.is_empty(text)), spec, table.notes)
+        keys = sort_keys(distinct, spec, table.notes)
     except DateError as problem:
         raise _refusal(table, column, texts.index(problem.cell), problem, spec) from None
 

@@ -30,7 +30,7 @@ class Bernoulli:
 
 
 @arena.compiled
-@attrs.define
+@attrs.define(on_setattr=attrs.setters.NO_OP)
 class Ramp:
     """A staircase of means from 0 to 1, by default of floor(sqrt(T)) + 1 equal steps."""
 
@@ -50,7 +50,7 @@ class Ramp:
 
 
 @arena.compiled
-@attrs.define
+@attrs.define(on_setattr=attrs.setters.NO_OP)
 class Epochs:
     """A fresh uniform mean in each of `epochs` equal stretches, by default T^(1/3) of them."""
 

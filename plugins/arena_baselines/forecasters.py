@@ -52,7 +52,7 @@ class Constant:
 
 
 @arena.compiled
-@attrs.define
+@attrs.define(on_setattr=attrs.setters.NO_OP)
 class Frequency:
     """The running mean of the outcomes, on the grid; 1/2 stands in before the first."""
 

@@ -9,7 +9,7 @@ from arena_baselines.grids import cube_root
 
 
 @arena.compiled(pays_from=2**18)
-@attrs.define
+@attrs.define(on_setattr=attrs.setters.NO_OP)
 class FosterVohra:
     """Foster and Vohra: play the mix that balances the flows of positive regret.
 

@@ -8,7 +8,7 @@ from arena.exceptions import ParameterError
 
 
 @arena.compiled(pays_from=2**17)
-@attrs.define
+@attrs.define(on_setattr=attrs.setters.NO_OP)
 class Hedged:
     """Plays a deterministic informed forecaster blind, by telling it a hedged mean."""
 

@@ -34,7 +34,7 @@ def paper_shape(horizon: int) -> Shape:
 
 
 @arena.compiled
-@attrs.define
+@attrs.define(on_setattr=attrs.setters.NO_OP)
 class Oblivious:
     """Algorithm 5: equal batches whose means follow a pointer's cells, all fixed beforehand."""
 

@@ -26,7 +26,8 @@ class _Replayed:
         self._build, self._start = build, start
         self._restart()
 
-    def sign_after(self, moves: Moves, cell: int) -> int:
+    def sign_after(self, played: Moves, kept: int, cell: int) -> int:
+        moves = played[:kept]
         if self._seen and self._seen[-1][0] == cell and self._seen[:-1] == moves:
             return self._seen[-1][1]
         if self._seen != moves[: len(self._seen)]:
@@ -55,8 +56,8 @@ class _Branched:
     def __init__(self, labeler: Any, start: arena.SignGame) -> None:
         self._states = [(labeler, start)]
 
-    def sign_after(self, moves: Moves, cell: int) -> int:
-        labeler, game = self._states[len(moves)]
+    def sign_after(self, played: Moves, kept: int, cell: int) -> int:
+        labeler, game = self._states[kept]
         self._last = labeler.branch(cell), game.copy()
         return _ask(*self._last, cell)
 
@@ -80,21 +81,24 @@ class ReducedGame:
     def sign_for(self, cell: int) -> int:
         """The sign that pointing at the cell would get. The transcript stays as it is."""
         kept = self._kept(cell)
-        return _surviving_sign(kept, cell) or self._past.sign_after(kept, cell)
+        restored = _surviving_sign(self.moves, kept, cell)
+        return restored or self._past.sign_after(self.moves, kept, cell)
 
     def play(self, cell: int) -> int:
-        self.moves = self._kept(cell)
-        if restored := _surviving_sign(self.moves, cell):
+        kept = self._kept(cell)
+        del self.moves[kept:]
+        if restored := _surviving_sign(self.moves, kept, cell):
             return restored
-        self.moves.append((cell, self._past.sign_after(self.moves, cell)))
+        self.moves.append((cell, self._past.sign_after(self.moves, kept, cell)))
         if isinstance(self._past, _Branched):
             self._past.keep_last(self.moves)
         return self.moves[-1][1]
 
-    def _kept(self, cell: int) -> Moves:
-        kept = self.moves.copy()
-        while kept and _cancels(cell, *kept[-1]):
-            kept.pop()
+    def _kept(self, cell: int) -> int:
+        """How many moves stay in the transcript when the cell is pointed at."""
+        kept = len(self.moves)
+        while kept and _cancels(cell, *self.moves[kept - 1]):
+            kept -= 1
         return kept
 
 
@@ -102,10 +106,11 @@ def _cancels(pointed: int, cell: int, sign: int) -> bool:
     return sign * (cell - pointed) > 0
 
 
-def _surviving_sign(moves: list[tuple[int, int]], cell: int) -> int:
-    """The sign that the moves leave in the cell, or 0."""
+def _surviving_sign(moves: Moves, kept: int, cell: int) -> int:
+    """The sign that the first `kept` moves leave in the cell, or 0."""
     went_left = went_right = False
-    for pointed, sign in reversed(moves):
+    for index in reversed(range(kept)):
+        pointed, sign = moves[index]
         if pointed == cell:
             return 0 if (went_left if sign > 0 else went_right) else sign
         went_left |= pointed < cell

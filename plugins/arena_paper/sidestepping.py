@@ -40,7 +40,7 @@ def paper_constants(horizon: int, alpha: float) -> tuple[int, int, float]:
 
 
 @arena.compiled
-@attrs.define
+@attrs.define(on_setattr=attrs.setters.NO_OP)
 class Sidestepping:
     """Algorithm 4: stay on a pointer's cell until enough error builds up, then step aside."""
 

@@ -13,7 +13,7 @@ _EDGE_SLACK = 1e-9
 
 
 @arena.compiled(pays_from=2**20)
-@attrs.define
+@attrs.define(on_setattr=attrs.setters.NO_OP)
 class Calibeat:
     """Recalibrates a blind forecaster online: the past frequency of ones in its forecast's bin."""
 

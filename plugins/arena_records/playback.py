@@ -33,7 +33,7 @@ class Replay:
 
 
 @arena.compiled
-@attrs.define
+@attrs.define(on_setattr=attrs.setters.NO_OP)
 class Recorded:
     """Plays one of a record's forecast columns, rounded to a grid if one is given."""
 

@@ -92,6 +92,11 @@ def command(*words):
 
 
 def stored_match(engine, **keys):
+    """The middle one of three runs, since a single one varies by a quarter."""
+    return sorted(one_stored_match(engine, **keys) for _ in range(3))[1]
+
+
+def one_stored_match(engine, **keys):
     """Seconds for a run of one match: without starting and compiling, and with them.
 
     The first is the worker's time for the match, which holds checking, scoring and encoding, plus
@@ -155,8 +160,9 @@ def sign_game(peer):
 
 
 def short_matches(peer):
-    seconds, _ = command(
-        "run", write_tournament(horizons=[100], repetitions=10_000), "--workers", 1
+    file = write_tournament(horizons=[100], repetitions=10_000)
+    seconds = statistics.median(
+        command("run", file, "--db", f"{n}.db", "--workers", 1)[0] for n in range(3)
     )
     yield Figure(
         "10,000 matches of 100 rounds",
@@ -168,7 +174,7 @@ def short_matches(peer):
 
 
 def two_workers(peer):
-    file = write_tournament(horizons=[2**20], repetitions=20, forecasters=["foster_hart"])
+    file = write_tournament(horizons=[2**20], repetitions=12, forecasters=["foster_hart"])
     one, two = (
         command("run", file, "--db", f"{n}.db", "--workers", n, "--engine", "python")[0]
         for n in (1, 2)
@@ -281,7 +287,10 @@ def reading_records(peer):
     days = np.datetime64("2000-01-01") + rng.integers(0, 9000, 10**6)
     rows = (f"{d},{p},{int(p > 0.5)}\n" for d, p in zip(days, rng.random(10**6), strict=True))
     write("f.csv", "date,p,y\n" + "".join(rows))
-    seconds = timed(lambda: arena.read_record("f.csv", outcome="y", forecasts="p", order_by="date"))
+    seconds = statistics.median(
+        timed(lambda: arena.read_record("f.csv", outcome="y", forecasts="p", order_by="date"))
+        for _ in range(3)
+    )
     yield Figure(
         "reading a million rows",
         seconds,

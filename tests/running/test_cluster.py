@@ -36,11 +36,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_results_of_a_local_run(cluster)
     }
     with ThreadPoolExecutor(1) as background:
         running = background.submit(run, "dask.db", scheduler=cluster.scheduler_address, **keys)
-        marker = wait_until(lambda: next(Path().glob("reached-*"), None))
-        stuck = {int(m.name.split("-")[1]) for m in (marker, *Path().glob("reached-*"))}
+        wait_until(lambda: any(Path().glob("reached-*")))
         Path("go").touch()
-        for pid in stuck | {int(m.name.split("-")[1]) for m in Path().glob("reached-*")}:
-            psutil.Process(pid).parent().kill()
+        for marker in Path().glob("reached-*"):
+            psutil.Process(int(marker.name.removeprefix("reached-"))).parent().kill()
         assert running.result(120).failed == 0
     run("local.db", **keys)
     assert contents("dask.db") == contents("local.db")

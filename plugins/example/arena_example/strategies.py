@@ -7,7 +7,7 @@ import arena
 
 
 @arena.compiled
-@attrs.define
+@attrs.define(on_setattr=attrs.setters.NO_OP)
 class Laplace:
     """The smoothed frequency of ones, rounded to a grid."""
 
@@ -24,7 +24,7 @@ class Laplace:
 
 
 @arena.compiled
-@attrs.define
+@attrs.define(on_setattr=attrs.setters.NO_OP)
 class Seasons:
     """A mean that rises from 0 to 1 and falls again, once in each period."""
 
