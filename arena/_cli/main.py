@@ -1,5 +1,6 @@
 """The command `arena`. Each command imports what it needs when it runs, so help comes at once."""
 
+import gc
 import io
 import os
 import sys
@@ -76,6 +77,7 @@ for _command in (
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # imports and rows make many objects, and hardly any cycles
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="arena")

@@ -1,6 +1,7 @@
 """Scoring the calibration game: rounds are grouped by their exact prediction."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,15 +17,25 @@ class Buckets(NamedTuple):
     ones: Ints
     mean_sum: Floats
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Bytes cross between processes faster than four small arrays do."""
+        return _from_bytes, _to_bytes(self)
+
+
+_COLUMN_TYPES = np.float64, np.int64, np.int64, np.float64
+
+
+def _to_bytes(columns: Iterable[Floats | Ints]) -> tuple[bytes, ...]:
+    return tuple(map(np.ndarray.tobytes, map(np.asarray, columns, _COLUMN_TYPES)))
+
+
+def _from_bytes(*columns: bytes) -> Buckets:
+    return Buckets._make(map(np.frombuffer, columns, _COLUMN_TYPES))
+
 
 def frozen_buckets(prediction: Floats, rounds: Floats, ones: Floats, mean_sum: Floats) -> Buckets:
     """Buckets backed by bytes, which no metric can make writable."""
-    return Buckets(
-        np.frombuffer(prediction.tobytes()),
-        np.frombuffer(rounds.astype(np.int64).tobytes(), np.int64),
-        np.frombuffer(ones.astype(np.int64).tobytes(), np.int64),
-        np.frombuffer(mean_sum.tobytes()),
-    )
+    return _from_bytes(*_to_bytes((prediction, rounds, ones, mean_sum)))
 
 
 def calibration_error(buckets: Buckets) -> float:
@@ -92,7 +103,7 @@ class Tally:
         # Count the stretches between checkpoints all at once: one row of buckets for each.
         ends = [2**power - self.rounds for power in powers]
         width = len(self._column_of)
-        stretch = np.searchsorted(ends, np.arange(ends[-1]), side="right")
+        stretch = np.array(ends).searchsorted(np.arange(ends[-1]), side="right")
         cells = stretch * width + columns[block.coded_predictions.codes[: ends[-1]]]
         rounds, ones = (
             self._table[row, :width]

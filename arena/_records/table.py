@@ -52,11 +52,10 @@ def read_table(path: Path, wanted: Sequence[str], encoding: str | None) -> Table
             f"{option('encoding', 'NAME')} picks another code page."
         )
     places = [_place_of(name, header, path, notes) for name in wanted]
-    rows, lines = _read_rows(text, header, places, path)
-    if not rows:
+    columns, lines = _read_columns(text, header, places, path)
+    if not lines:
         raise InputError(f"{path}: there are no rows under the header on line {header.line}")
-    columns = {name: list(map(itemgetter(index), rows)) for index, name in enumerate(wanted)}
-    return Table(dict(columns), lines, notes)
+    return Table(dict(zip(wanted, columns, strict=True)), lines, notes)
 
 
 def _readings(path: Path, encoding: str | None) -> Iterator[tuple[str, str | None]]:
@@ -115,14 +114,15 @@ def _place_of(name: str, header: _Header, path: Path, notes: list[str]) -> int:
     raise InputError(" ".join([f"{where}: there is no column {name!r}.", choices, *notes]))
 
 
-def _read_rows(
+def _read_columns(
     text: str, header: _Header, places: list[int], path: Path
-) -> tuple[list[tuple[str, ...]], list[int]]:
+) -> tuple[list[list[str]], list[int]]:
     body = itertools.islice(io.StringIO(text, newline=""), header.line, None)
     reader = csv.reader(body, delimiter=header.delimiter, skipinitialspace=True, strict=True)
     width = len(header.names)
     pick = itemgetter(*places, places[0])  # the repeat keeps a single column a tuple
-    rows, lines = [], []
+    cells: list[str] = []  # row after row; keeping a tuple for each would busy the collector
+    lines = []
     try:
         for row in reader:
             if not (row and row[0].strip()) and not "".join(row).strip():
@@ -134,9 +134,9 @@ def _read_rows(
                         f"header of {width}. A cell that holds {header.delimiter!r} must be quoted"
                     )
                 row += [""] * (width - len(row))
-            rows.append(pick(row))
+            cells += pick(row)
             lines.append(header.line + reader.line_num)
     except csv.Error as error:
         line = (lines[-1] if lines else header.line) + 1
         raise InputError(f"{path}, line {line} or just after: bad quoting ({error})") from error
-    return rows, lines
+    return [cells[start :: len(places) + 1] for start in range(len(places))], lines

@@ -8,20 +8,19 @@ import platform
 import sys
 import tempfile
 
-from tests.benchmarks.figures import MEASUREMENTS, SLOW, peer_speed
+from tests.benchmarks.figures import MEASUREMENTS, SLOW
 
 
 def main(words):
-    peer = peer_speed()
     print(f"Python {platform.python_version()} on {platform.machine()}")
-    print(f"A = {peer:,.0f} turns a second (Axelrod, Random against GTFT)\n")
+    print("A is Axelrod's turns a second, for Random against GTFT\n")
     print(
         "| work | measured | target | met | detail |\n| --- | --- | --- | --- | --- |", flush=True
     )
     for measure in MEASUREMENTS + SLOW:
         if any(word in measure.__name__ for word in words) or (not words and measure not in SLOW):
             with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-                for figure in measure(peer):
+                for figure in measure():
                     print(figure, flush=True)
 
 

@@ -1,4 +1,4 @@
-"""The measurements. Each runs in an empty folder, and is given the peer's speed A."""
+"""The measurements. Each runs in an empty folder."""
 
 import contextlib
 import signal
@@ -7,12 +7,12 @@ import statistics
 import subprocess
 import time
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import psutil
 
 import arena
+from tests.benchmarks.measuring import Figure, command, speed_against_peer, stored_match, timed
 from tests.support import COMMAND, write, write_tournament
 
 LAPLACE = """
@@ -38,92 +38,7 @@ LAPLACE = """
 """
 
 
-class Figure(NamedTuple):
-    work: str
-    value: float
-    unit: str
-    at_least: float | None = None
-    at_most: float | None = None
-    detail: str = ""
-
-    def __str__(self):
-        bound = self.at_least or self.at_most
-        met = self.value >= self.at_least if self.at_least else self.value <= (bound or np.inf)
-        target = f"{'at least' if self.at_least else 'at most'} {bound:,g}" if bound else ""
-        value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
-        verdict = ("yes" if met else "NO") if bound else ""
-        return f"| {self.work} | {value} {self.unit} | {target} | {verdict} | {self.detail} |"
-
-
-def timed(action):
-    started = time.perf_counter()
-    action()
-    return time.perf_counter() - started
-
-
-def peer_speed():
-    import axelrod
-
-    def play():
-        axelrod.Match((axelrod.Random(), axelrod.GTFT()), turns=200_000, seed=1).play()
-
-    return 200_000 / statistics.median(timed(play) for _ in range(5))
-
-
-def command(*words):
-    """The seconds that a command takes, and the peak memory in MB of its largest process."""
-    started, peaks = time.perf_counter(), [0]
-    process = psutil.Popen(
-        [*COMMAND, *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    family, looked = [process], 0.0
-    while process.poll() is None:
-        try:
-            if time.perf_counter() - looked > 0.5:
-                family, looked = [process, *process.children()], time.perf_counter()
-            for member in family:
-                status = Path(f"/proc/{member.pid}/status").read_text()
-                peaks.append(int(status.partition("VmHWM:")[2].split()[0]) * 1024)
-        except (OSError, IndexError, psutil.Error):
-            family = [process]
-        time.sleep(0.02)
-    assert process.returncode == 0, words
-    return time.perf_counter() - started, max(peaks) / 1e6
-
-
-def stored_match(engine, **keys):
-    """The middle one of three runs, since a single one varies by a quarter."""
-    return sorted(one_stored_match(engine, **keys) for _ in range(3))[1]
-
-
-def one_stored_match(engine, **keys):
-    """Seconds for a run of one match: without starting and compiling, and with them.
-
-    The first is the worker's time for the match, which holds checking, scoring and encoding, plus
-    everything from then until the run has committed and closed the file.
-    """
-    for old in Path().glob("arena.db*"):
-        old.unlink()
-    write("clock.py", CLOCK)
-    keys |= {"plugins": ["clock.py", *keys.get("plugins", [])]}
-    started = time.time()
-    arena.run(arena.Tournament(**keys), workers=1, engine=engine)
-    ended, match = time.time(), arena.Store().match(1)
-    assert (match.status, match.engine) == ("ok", engine)
-    return match.seconds + ended - match.metrics.get("clock", ended), ended - started
-
-
-CLOCK = """
-    import time
-    import arena
-
-    @arena.hookimpl
-    def arena_metrics():
-        return {"clock": lambda buckets: time.time()}
-"""
-
-
-def engines(peer):
+def engines():
     plugins = [write("laplace.py", LAPLACE)]
     for forecaster, engine, power, target in [
         ("laplace", "python", 20, 5),
@@ -135,31 +50,20 @@ def engines(peer):
         ("hedged(dai_fishelson)", "compiled", 22, 2),
     ]:
         keys = {"horizons": [2**power], "forecasters": forecaster, "adversaries": "ramp"}
-        net, whole = stored_match(engine, plugins=plugins, **keys)
-        detail = f"{net:.1f} s; whole run {whole:.1f} s, {2**power / whole / peer:.3g} A"
-        yield Figure(
-            f"`{forecaster}`, {engine}, T = 2^{power}",
-            2**power / net / peer,
-            "A",
-            target,
-            detail=detail,
-        )
+        work = f"`{forecaster}`, {engine}, T = 2^{power}"
+        yield speed_against_peer(work, target, 2**power, engine, plugins=plugins, **keys)
 
 
-def sign_game(peer):
-    def seconds(power):
-        keys = {"boards": [[2**power, 2**power]], "pointers": "sweep", "labelers": "recursive"}
-        return stored_match("python", **keys)
+def sign_game():
+    def keys(power):
+        return {"boards": [[2**power, 2**power]], "pointers": "sweep", "labelers": "recursive"}
 
-    (small, _), (large, whole) = seconds(15), seconds(18)
-    detail = f"{large:.1f} s; whole run {whole:.1f} s, {2**18 / whole / peer:.3g} A"
-    yield Figure(
-        "`recursive` against `sweep`, 2^18", 2**18 / large / peer, "A", 0.25, detail=detail
-    )
+    yield speed_against_peer("`recursive` against `sweep`, 2^18", 0.25, 2**18, "python", **keys(18))
+    small, large = (stored_match("python", **keys(power))[0] for power in (15, 18))
     yield Figure("the same, against its time at 2^15", large / small, "times", at_most=15)
 
 
-def short_matches(peer):
+def short_matches():
     file = write_tournament(horizons=[100], repetitions=10_000)
     seconds = statistics.median(
         command("run", file, "--db", f"{n}.db", "--workers", 1)[0] for n in range(3)
@@ -173,8 +77,8 @@ def short_matches(peer):
     )
 
 
-def two_workers(peer):
-    file = write_tournament(horizons=[2**20], repetitions=12, forecasters=["foster_hart"])
+def two_workers():
+    file = write_tournament(horizons=[2**20], repetitions=9, forecasters=["foster_hart"])
     one, two = (
         command("run", file, "--db", f"{n}.db", "--workers", n, "--engine", "python")[0]
         for n in (1, 2)
@@ -188,7 +92,7 @@ def two_workers(peer):
     )
 
 
-def long_match(peer, power=28):
+def long_match(power=28):
     seconds, memory = command(
         "run",
         write_tournament(
@@ -212,11 +116,11 @@ def long_match(peer, power=28):
     )
 
 
-def billion_rounds(peer):
-    yield from long_match(peer, 30)
+def billion_rounds():
+    yield from long_match(30)
 
 
-def starting(peer):
+def starting():
     for words, target in (("--help", 0.3), ("list", 1)):
         start = [*COMMAND, words]
         seconds = statistics.median(
@@ -226,7 +130,7 @@ def starting(peer):
     yield Figure("`arena run quick`", command("run", "quick")[0], "s", at_most=20)
 
 
-def interrupting(peer):
+def interrupting():
     file = write_tournament(horizons=[2**34], forecasters=["hedged(hart)"])
     process = psutil.Popen([*COMMAND, "run", file], stderr=subprocess.DEVNULL)
     time.sleep(12)
@@ -234,7 +138,7 @@ def interrupting(peer):
     yield Figure("Ctrl-C in a compiled match", timed(process.wait), "s", at_most=2)
 
 
-def standings(peer):
+def standings():
     forecasters, adversaries = (
         [f"constant({k / 10})" for k in range(10)],
         [f"bernoulli({k / 10})" for k in range(10)],
@@ -253,7 +157,7 @@ def standings(peer):
     )
 
 
-def reading_transcripts(peer):
+def reading_transcripts():
     command("run", write_tournament(horizons=[2**26, 2**24], forecasters=["foster_hart"]))
     store, middle = arena.Store(), 2**25 - 500
     seconds = timed(lambda: store.transcript(1)[middle : middle + 1000].columns())
@@ -282,7 +186,7 @@ def reading_transcripts(peer):
         )
 
 
-def reading_records(peer):
+def reading_records():
     rng = np.random.default_rng(0)
     days = np.datetime64("2000-01-01") + rng.integers(0, 9000, 10**6)
     rows = (f"{d},{p},{int(p > 0.5)}\n" for d, p in zip(days, rng.random(10**6), strict=True))
@@ -300,13 +204,13 @@ def reading_records(peer):
     )
 
 
-def solver(peer):
+def solver():
     seconds, memory = command("solve", "--cells", 20, "--rounds", 40)
     yield Figure("solving 20 cells, 40 rounds", seconds, "s", at_most=30)
     yield Figure("its memory", memory, "MB", at_most=1000)
 
 
-def large_solver(peer):
+def large_solver():
     seconds, memory = command("solve", "--cells", 24, "--rounds", 40)
     yield Figure(
         "solving 24 cells, 40 rounds", seconds, "s", at_most=900, detail=f"{memory:,.0f} MB"
