@@ -8,6 +8,7 @@ import pytest
 import arena
 from arena import _limits
 from arena._plugins import hooks
+from arena_followups.solver import value_table
 from tests.support import ROOT, cli, registry
 from tests.test_installs import fresh_environment, repository, shell, wheel  # noqa: F401
 
@@ -37,6 +38,7 @@ def script_of(page):
         ("queries.md", "replay:"),
         ("records.md", "calibeat"),
         ("tournaments.md", "worst adversary"),
+        ("solver.md", "against_optimal"),
     ],
 )
 def test_a_page_works_word_for_word(page, shown, wheel):  # noqa: F811
@@ -54,6 +56,14 @@ def test_links_lead_somewhere(page):
         assert linked.exists(), target
         headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M) if anchor else [""]
         assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_table_of_perfect_play_is_the_solvers():
+    """Up to 16 cells; the larger boards take too long."""
+    page = (ROOT / "docs" / "solver.md").read_text()
+    for cells, values in value_table(16, 40, reuse=True).items():
+        fewest = [values.index(signs) + 1 for signs in sorted(set(values))]
+        assert f"\n| {' | '.join(map(str, [cells, *fewest]))} | |" in page
 
 
 def test_the_docs_name_the_whole_public_surface():

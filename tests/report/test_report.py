@@ -1,4 +1,5 @@
 import base64
+import contextlib
 import csv
 import io
 import re
@@ -32,7 +33,8 @@ def db(tmp_path_factory):
         "forecasters": ["hart", "saboteur(raise)"],
         "adversaries": ["ramp", "saboteur(die, at=2)"],
     }
-    run(path, name="broken", plugins=[FAULTY], **broken)
+    with contextlib.chdir(path.parent):  # where the saboteurs leave their marks
+        run(path, name="broken", plugins=[FAULTY], **broken)
     run(
         path,
         name="signs",
