@@ -38,7 +38,7 @@ def script_of(page):
         ("queries.md", "replay:"),
         ("records.md", "calibeat"),
         ("tournaments.md", "worst adversary"),
-        ("solver.md", "against_optimal"),
+        ("solver.md", "game_value"),
     ],
 )
 def test_a_page_works_word_for_word(page, shown, wheel):  # noqa: F811

@@ -1,7 +1,7 @@
 """A tournament's scores as arrays: one table for each size and division. No transcript is read."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from arena._games.protocols import Floats
 from arena._games.roles import CALIBRATION, GAMES, Game, Role, Size
+from arena._plugins.values import whole_number
 from arena._store import schema
 from arena._store.reader import Reader
 from arena._store.schema import entries, matches, results
+from arena.exceptions import InputError
 
 # What became of a match. FAULT + side is a failure of the game's first or second role.
 NOT_SCHEDULED, SCORED, UNKNOWN_FAULT, UNPLAYED, UNMEASURED, FAULT = range(6)
@@ -57,6 +59,17 @@ class Scores:
     def sides(self) -> list[tuple[int, Role]]:
         """Each role with its place; first the one that wants a low score."""
         return sorted(enumerate(self.game.roles), key=lambda side: not side[1].minimises)
+
+
+def sizes_named(text: str, sizes: Collection[Size]) -> set[Size]:
+    """Those with this horizon or these cells; '16x8' picks one board out of several."""
+    wanted = [whole_number(part) for part in text.lower().split("x")]
+    found = {size for size in sizes if wanted in ([size.magnitude], [size.cells, size.rounds])}
+    if not found:
+        ordered = sorted(set(sizes), key=lambda size: (size.magnitude, size.rounds))
+        names = [f"{s.cells}x{s.rounds}" if s.cells else str(s.rounds) for s in ordered]
+        raise InputError(f"there is no size {text}. Choices: {', '.join(names)}.")
+    return found
 
 
 def load_scores(reader: Reader, run: Any, measure: Measure | None = None) -> Scores:

@@ -41,10 +41,11 @@ def score_row(
     """Every metric of one forecast column, with a notice where the exact error means little."""
     notice, distinct = logger().warning, len(buckets.prediction)
     if distinct > _MOSTLY_DISTINCT * len(record):
+        advice = "Pass --grid 10 to round to tenths, or read" if distinct > 11 else "Read"
         notice(
             f"{column} has {distinct:,} distinct forecasts in {len(record):,} rows, so the exact "
-            "calibration error means little: a forecast made once is always off. Pass --grid 10 to "
-            "round to tenths, or read smooth_calibration_error."
+            f"calibration error means little: a forecast made once is always off. {advice} "
+            "smooth_calibration_error instead."
         )
     row: dict[str, Any] = {"forecast": column, "rounds": len(record)}
     row |= {"ones": int(record.outcomes.sum()), "left_out": sum(record.left_out.values())}

@@ -29,3 +29,6 @@ RowFormat = Annotated[str, typer.Option(metavar="table|csv|json", help="How to p
 AnyFormat = Annotated[
     str, typer.Option(metavar="table|csv|json|markdown|latex", help="How to print.")
 ]
+Size = Annotated[
+    str | None, typer.Option(metavar="N", help="A horizon, a number of cells, or a board as 16x8.")
+]

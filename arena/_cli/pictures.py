@@ -63,7 +63,7 @@ def plot(
         Path | None,
         typer.Option("-o", "--output", metavar="FILE", help="A .pdf, .svg or .png; else KIND.pdf."),
     ] = None,
-    size: Annotated[str | None, typer.Option(metavar="N", help="A horizon, or cells.")] = None,
+    size: options.Size = None,
     division: Annotated[str | None, typer.Option(metavar="blind|informed")] = None,
     role: Annotated[
         str | None, typer.Option("--role", metavar="ROLE", help="Whom to show.")
@@ -77,7 +77,7 @@ def plot(
 ) -> None:
     """Write one figure."""
     from arena._api.store import scores_of
-    from arena._plugins.values import one_of, whole_number
+    from arena._plugins.values import one_of
     from arena._report import tournament_figures as figures
     from arena._report.gallery import Gallery
 
@@ -94,10 +94,7 @@ def plot(
         return save_figure(lambda: gallery.of_match(kind, played), output)
     scores = scores_of(store, tournament, metric)
     gallery = Gallery(store, scores)
-    table, whom = (
-        gallery.table(division, None if size is None else whole_number(size)),
-        gallery.role(role),
-    )
+    table, whom = gallery.table(division, size), gallery.role(role)
     drawings = {
         "standings": lambda: figures.standings_figure(scores, table, whom),
         "matrix": lambda: figures.matrix_figure(scores, table),

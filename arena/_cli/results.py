@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 _Label = Annotated[str | None, typer.Option(metavar="LABEL")]
 _Number = Annotated[str | None, typer.Option(metavar="N")]
-_Size = Annotated[str | None, typer.Option(metavar="N", help="Only this horizon, or these cells.")]
 
 
 def open_store(db: Path, plugins: list[Path] | None = None) -> "Store":
@@ -26,13 +25,13 @@ def open_store(db: Path, plugins: list[Path] | None = None) -> "Store":
 
 
 def _at_size(rows: list[Any], size: str | None) -> list[Any]:
-    from arena._plugins.values import one_of, whole_number
+    from arena._analysis.scores import sizes_named
     from arena._report.sections import size_in
 
     if size is None:
         return rows
-    wanted = one_of(whole_number(size), {size_in(row).magnitude for row in rows}, "size")
-    return [row for row in rows if size_in(row).magnitude == wanted]
+    wanted = sizes_named(size, {size_in(row) for row in rows})
+    return [row for row in rows if size_in(row) in wanted]
 
 
 def print_standings(rows: list[Any], format: str) -> None:
@@ -48,7 +47,7 @@ def standings(
     tournament: options.TournamentName = None,
     db: options.Db = options.DEFAULT_DB,
     metric: options.Metric = None,
-    size: _Size = None,
+    size: options.Size = None,
     plugins: options.Plugins = None,
     format: options.AnyFormat = "table",
     as_json: options.Json = False,
@@ -65,7 +64,7 @@ def matrix(
     tournament: options.TournamentName = None,
     db: options.Db = options.DEFAULT_DB,
     metric: options.Metric = None,
-    size: _Size = None,
+    size: options.Size = None,
     equilibria: Annotated[
         bool, typer.Option("--equilibria", help="In CSV or JSON, give the mixtures instead.")
     ] = False,

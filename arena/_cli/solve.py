@@ -67,5 +67,5 @@ def _solve_against(
         raise InputError(f"{labeler} failed: {describe_error(error)}") from error
     perfect = value_table(cells, rounds, reuse)[cells][-1] if cells <= MAX_CELLS else None
     row = {"labeler": labeler, "cells": cells, "rounds": rounds, "value": value}
-    row |= {"against_optimal": perfect, "pointed": pointed}
+    row |= {"game_value": perfect, "pointed": pointed}
     return print_rows([row], "json") if as_json else print_facts(row)

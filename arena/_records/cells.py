@@ -2,6 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterable
+
+import attrs
 
 from arena._records.spec import RecordSpec, option
 
@@ -9,11 +12,13 @@ MISSING, TIE = -2.0, -3.0  # stand for cells whose rows are left out
 MINUS_ONE = -1.0  # an outcome of 0 that was written as -1
 
 _EMPTY = {"", "nan", "na", "n/a", "#n/a", "null", "none", "<na>", "nat", "-", "?"}
+_EMPTY |= {"#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}  # a formula that failed
 _WORDS = {"true": 1.0, "yes": 1.0, "t": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "f": 0.0, "n": 0.0}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _PLAIN_FRACTION = re.compile(r"0\.[0-9]+")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '_\u00a0\u202f]\d{3})+(\.\d*)?")
+_GROUP_MARK = re.compile(r"[^\d.eE+-]")
 
 
 class CellError(Exception):
@@ -88,26 +93,37 @@ def _same_label(text: str, label: str) -> bool:
     return text == label or _small_number(text) == _small_number(label)
 
 
-def amounts(text: str, spec: RecordSpec) -> set[float]:
-    """Every number that the text can mean: '1,250' is 1.25 or 1250 until an option says which."""
+def _amounts_by_mark(text: str) -> dict[str, float]:
+    """The number that the text is with a decimal point, and with a decimal comma, if it is one."""
     text = text.strip().replace("\u2212", "-")
-    with_point = text.replace(",", "_")
-    with_comma = text.replace(".", "_").replace(",", ".")
-    if spec.decimal is not None:
-        spellings = [with_point if spec.decimal == "point" else with_comma]
-    else:
-        spellings = [text] if _NUMBER.fullmatch(text) else [with_point, with_comma]
+    spellings = {"point": text.replace(",", "_"), "comma": text.replace(".", "_").replace(",", ".")}
     return {
-        float(re.sub(r"[^\d.eE+-]", "", spelling))
-        for spelling in spellings
+        mark: float(_GROUP_MARK.sub("", spelling))
+        for mark, spelling in spellings.items()
         if _NUMBER.fullmatch(spelling) or _GROUPED.fullmatch(spelling)
     }
+
+
+def amounts(text: str, spec: RecordSpec) -> set[float]:
+    """Every number that the text can mean: 1,250 and 1.250 are each 1.25 or 1250 until settled."""
+    readings = _amounts_by_mark(text)
+    return {amount for mark, amount in readings.items() if spec.decimal in (None, mark)}
+
+
+def with_decimal_settled(column: Iterable[str], spec: RecordSpec) -> RecordSpec:
+    """The first amount that fits only one decimal mark, such as 0.5, settles its whole column."""
+    for text in column if spec.decimal is None else ():
+        if ("." in text or "," in text) and len(readings := _amounts_by_mark(text)) == 1:
+            return attrs.evolve(spec, decimal="point" if "point" in readings else "comma")
+    return spec
 
 
 def _above(text: str, threshold: float, spec: RecordSpec) -> float:
     verdicts = {amount > threshold for amount in amounts(text, spec)}
     if not verdicts:
-        raise CellError("is not a number to compare with the threshold")
+        raise CellError(
+            f"is not a number{f' with a decimal {spec.decimal}' if spec.decimal else ''}"
+        )
     if len(verdicts) > 1:
         raise CellError(f"reads two ways. Pass {option('decimal', 'point|comma')}")
     return float(verdicts.pop())

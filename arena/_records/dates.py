@@ -6,10 +6,11 @@ from contextlib import suppress
 from datetime import UTC, date, datetime
 from functools import lru_cache
 
-from arena._records.cells import CellError, amounts
+from arena._records.cells import CellError, amounts, with_decimal_settled
 from arena._records.spec import RecordSpec, option
 
 _NUMERIC_DATE = re.compile(r"(\d{1,4}[./-] ?\d{1,2}[./-] ?\d{1,4})\.?(?:[ T,]+(\S.*))?")
+_SHORT_NAMED_DATE = re.compile(r"(\d\d?)[ ./-]([A-Za-z]{3,9})[ ./-](\d\d?)( \d+:.*)?")
 _EPOCH = datetime(1970, 1, 1)
 _ORDERS = ("dmy", "mdy", "ymd")
 _DAY = 86_400
@@ -30,7 +31,7 @@ def sort_keys(distinct: list[str], spec: RecordSpec, notes: list[str]) -> dict[s
     keys: dict[str, float] = {}
     numeric: dict[str, tuple[str, float]] = {}
     for cell in distinct:
-        text = cell.strip()
+        text = _with_month_as_number(cell, spec)
         if (iso := _iso_seconds(text)) is not None:
             keys[cell] = iso
         elif parts := _NUMERIC_DATE.fullmatch(text):
@@ -44,7 +45,9 @@ def sort_keys(distinct: list[str], spec: RecordSpec, notes: list[str]) -> dict[s
 
 
 def _as_numbers(cells: list[str], spec: RecordSpec) -> dict[str, float] | None:
-    numbers = {}
+    if not (cells and amounts(cells[0], spec)):
+        return None
+    numbers, spec = {}, with_decimal_settled(cells, spec)
     for cell in cells:
         readings = {float(cell)} if cell.isascii() and cell.isdigit() else amounts(cell, spec)
         if not readings:
@@ -53,6 +56,19 @@ def _as_numbers(cells: list[str], spec: RecordSpec) -> dict[str, float] | None:
             raise DateError(cell, f"reads two ways. Pass {option('decimal', 'point|comma')}")
         numbers[cell] = readings.pop()
     return numbers
+
+
+def _with_month_as_number(cell: str, spec: RecordSpec) -> str:
+    """Excel's 9-Mar-24 becomes 9-3-24, once it is known which end is the year."""
+    text = cell.strip()
+    if parts := _SHORT_NAMED_DATE.fullmatch(text):
+        from dateutil.parser import parserinfo
+
+        if month := parserinfo().month(parts[2]):
+            if spec.date_order not in ("dmy", "ymd"):
+                raise DateError(cell, f"reads two ways. Pass {option('date_order', 'dmy|ymd')}")
+            return f"{parts[1]}-{month}-{parts[3]}{parts[4] or ''}"
+    return text
 
 
 def _seconds(moment: datetime) -> float:

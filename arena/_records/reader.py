@@ -1,6 +1,6 @@
 """The one reader behind `arena score` and a tournament's records."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -17,7 +17,9 @@ def read(spec: RecordSpec) -> Record:
     """Read the file, or raise InputError with the line, the column and the option to pass."""
     wanted = [spec.outcome, *spec.forecasts, *filter(None, [spec.order_by])]
     table = read_table(spec.file, list(dict.fromkeys(wanted)), spec.encoding)
-    outcomes = _read_column(table, spec.outcome, cells.read_outcome, spec)
+    amounts = table.columns[spec.outcome] if spec.threshold is not None else ()
+    settled = cells.with_decimal_settled(amounts, spec)
+    outcomes = _read_column(table, spec.outcome, cells.read_outcome, settled)
     _check_outcome_coding(table, outcomes, spec)
     forecasts = {
         name: _read_column(table, name, cells.read_forecast, spec) for name in spec.forecasts
@@ -35,7 +37,7 @@ def read(spec: RecordSpec) -> Record:
         outcomes=np.frombuffer((outcomes[rows] == 1).astype(np.int64).tobytes(), np.int64),
         forecasts={name: np.frombuffer(read[rows].tobytes()) for name, read in forecasts.items()},
         left_out={"ties": int(tied.sum()), "missing": int(incomplete.sum())},
-        notes=tuple(table.notes),
+        notes=(*table.notes, *_doubts(table, outcomes, forecasts, spec)),
     )
 
 
@@ -73,6 +75,21 @@ def _check_outcome_coding(table: Table, outcomes: Floats, spec: RecordSpec) -> N
             f"{spec.file}, column {spec.outcome!r}: the positive label {spec.positive!r} never "
             f"occurs. {suggest(spec.positive, labels)}"
         )
+
+
+def _doubts(
+    table: Table, outcomes: Floats, forecasts: dict[str, Floats], spec: RecordSpec
+) -> Iterator[str]:
+    """Where an option did as it was told, but perhaps not what was meant."""
+    if spec.positive is not None:
+        texts = table.columns[spec.outcome]
+        others = {texts[row].strip().casefold() for row in np.flatnonzero(outcomes == 0).tolist()}
+        if len(others) > 1:
+            listed = ", ".join(map(brief, sorted(others)[:10])) + ", ..." * (len(others) > 10)
+            yield f"{spec.file.name}: {len(others):,} different labels count as 0: {listed}."
+    for name, values in forecasts.items():
+        if spec.percent and values.max() <= 0.01:
+            yield f"{spec.file.name}: read as percent, no forecast in {name!r} is above 1%."
 
 
 def _order_keys(table: Table, column: str, spec: RecordSpec) -> Floats:

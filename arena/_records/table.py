@@ -29,7 +29,7 @@ class Table(NamedTuple):
 
 class _Header(NamedTuple):
     found: int
-    line: int
+    line: int  # its last, where a quoted name holds a line break
     delimiter: str
     names: list[str]
 
@@ -81,18 +81,19 @@ def _key(name: str) -> str:
 def _find_header(text: str, wanted: Sequence[str]) -> _Header:
     """The first line that holds the most of the wanted names; among equals, the widest."""
     best = _Header(0, 1, ",", [])
-    top = itertools.islice(io.StringIO(text[: 2**22], newline=""), _HEADER_WITHIN_LINES)
-    for (number, line), delimiter in itertools.product(enumerate(top, start=1), _DELIMITERS):
-        if best.found == len(wanted) and number > best.line:
+    top = list(itertools.islice(io.StringIO(text[: 2**22], newline=""), _HEADER_WITHIN_LINES))
+    for above, delimiter in itertools.product(range(len(top)), _DELIMITERS):
+        if best.found == len(wanted) and above >= best.line:
             break
+        reader = csv.reader(top[above:], delimiter=delimiter, skipinitialspace=True)
         try:
-            names = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            names = next(reader, [])
         except csv.Error:
             continue
         keys = {_key(name) for name in names}
         found = sum(_key(name) in keys for name in wanted)
         if (found, _named(names)) > (best.found, _named(best.names)):
-            best = _Header(found, number, delimiter, names)
+            best = _Header(found, above + reader.line_num, delimiter, names)
     return best
 
 

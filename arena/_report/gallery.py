@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from arena._analysis.growth import families
 from arena._analysis.intervals import Sample
-from arena._analysis.scores import SCORED, Scores, ScoreTable
+from arena._analysis.scores import SCORED, Scores, ScoreTable, sizes_named
 from arena._api.result import MatchResult
 from arena._api.store import Store
 from arena._games.roles import CALIBRATION, FORECASTER, Role
@@ -46,19 +46,23 @@ class Gallery:
         roles = {role.name: role for _, role in self.scores.sides}
         return roles[one_of(name, roles, "role")] if name else next(iter(roles.values()))
 
-    def table(self, division: str | None, size: int | None = None) -> ScoreTable:
+    def table(self, division: str | None, size: str | None = None) -> ScoreTable:
         """By default, the largest size among those at which the most entrants play."""
         division = one_of(division or self.divisions[0], self.divisions, "division")
         tables = [table for table in self.scores.tables if table.division == division]
         if size is not None:
-            one_of(size, [table.size.magnitude for table in tables], "size")
-        fitting = [table for table in tables if size in (None, table.size.magnitude)]
-        return max(reversed(fitting), key=lambda table: sum(map(len, table.labels)))
+            named = sizes_named(size, [table.size for table in tables])
+            tables = [table for table in tables if table.size in named]
+        return max(reversed(tables), key=lambda table: sum(map(len, table.labels)))
 
     def growth(self, division: str, role: Role, against: str | None) -> Figure:
         """Over the longest run of sizes in the division."""
         if against is not None:
-            one_of(against, self.scores.rosters[1 - self.scores.game.roles.index(role)], "opponent")
+            side = 1 - self.scores.game.roles.index(role)
+            opponents, other = self.scores.rosters[side], self.scores.game.roles[side]
+            if against in self.scores.rosters[1 - side] and against not in opponents:
+                raise InputError(f"to draw {other.plural} against it, pass --role {other.name}")
+            one_of(against, opponents, "opponent")
         fitting = [family for family in families(self.scores) if family.division == division]
         return growth_figure(self.scores, max(fitting, key=lambda f: len(f.tables)), role, against)
 
@@ -113,7 +117,9 @@ class Gallery:
         place = f"Match {match.match_id}: {place_name(match.size, match.division)}"
         if kind == "signs":
             if match.cells is None:
-                raise InputError("the figure 'signs' needs a match of the sign game")
+                raise InputError(
+                    "the figure 'signs' needs the sign game: name such a tournament or --match"
+                )
             ending = f"{match.preserved} kept" if match.status == "ok" else match.status
             title = f"{place}. {style.short(first)} against {style.short(second)}: {ending}"
             return match_figures.signs_figure(title, match.cells, match.transcript)

@@ -13,10 +13,12 @@ from arena._games.buckets import Buckets
 from arena._games.columns import MoveBlock
 from arena._games.protocols import Ints
 from arena._report import style
+from arena._text import count_of
 from arena._transcripts.transcript import Transcript
 
 _MOST_POINTS, _BINS = 200, 20
 _MOST_LINES, _PIXELS = 1500, 400
+_FAINTEST = 0.15
 _PLUS, _MINUS = style.COLOURS[:2]
 
 
@@ -116,7 +118,8 @@ def signs_figure(title: str, cells: int, transcript: Transcript) -> Figure:
         axes.hlines(cell, placed, erased, colors=list(shades), linewidth=thickness)
         gone, area = erased <= rounds, float(np.clip(1500 / rounds, 3, 30))
         axes.scatter(placed, cell, area, color=list(shades), linewidths=0, zorder=3)
-        axes.scatter(erased[gone], cell[gone], area, "black", marker="x", lw=0.9, zorder=3)
+        stroke = float(np.clip(100 / rounds, 0.15, 0.9))
+        axes.scatter(erased[gone], cell[gone], area, "black", marker="x", lw=stroke, zorder=3)
         keys.append(lines.Line2D([], [], color="black", marker="x", linestyle=""))
         names.append("erased")
     else:
@@ -131,7 +134,6 @@ def signs_figure(title: str, cells: int, transcript: Transcript) -> Figure:
 
 
 def _draw_sign_density(axes: Axes, cells: int, transcript: Transcript) -> None:
-    """A pixel shows the sign that is commoner among those alive in it."""
     rounds, height = len(transcript), min(cells, _PIXELS // 2)
     changes = np.zeros((2, height, _PIXELS + 1), np.int64)
     for lives in _lives(transcript):
@@ -140,12 +142,16 @@ def _draw_sign_density(axes: Axes, cells: int, transcript: Transcript) -> None:
         np.add.at(changes, (*place, (placed - 1) * _PIXELS // rounds), 1)
         np.add.at(changes, (*place, (erased - 2) * _PIXELS // rounds + 1), -1)
     pluses, minuses = changes.cumsum(axis=2)[..., :-1]
-    picture = np.where(pluses + minuses == 0, 0, np.where(pluses >= minuses, 1, 2))
+    picture = colors.to_rgba_array([_MINUS, _PLUS])[(pluses >= minuses).astype(int)]
+    filled = np.minimum((pluses + minuses) * height / cells, 1)
+    picture[..., 3] = np.where(filled > 0, _FAINTEST + (1 - _FAINTEST) * filled, 0)
+    axes.set_title(
+        f"A pixel pools about {count_of(round(cells / height), 'cell')} and "
+        f"{round(rounds / _PIXELS):,} rounds. It shows the commoner sign, paler if signs are few.",
+        size=8.5,
+    )
     axes.imshow(
         picture,
-        colors.ListedColormap(["white", _PLUS, _MINUS]),
-        vmin=0,
-        vmax=2,
         origin="lower",
         aspect="auto",
         interpolation="nearest",

@@ -95,6 +95,8 @@ def standings_sections(rows: Sequence[Any]) -> list[Section]:
             "lead": [_TIED[row.tied_with_next] for row in group],
             "status": ["" if row.status == "ok" else row.status for row in group],
         }
+        if group[0].metric == "brier":
+            del columns["Brier"]
         title = f"{place_name(size_in(group[0]), group[0].division)}: {role.plural}"
         title += f" ({'lower' if role.minimises else 'higher'} is better)"
         notes = [f"{row.entrant}: {row.note}." for row in group if row.note]

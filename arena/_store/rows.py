@@ -11,6 +11,8 @@ from arena._plugins.values import by_known_name, number_in_range, one_of
 from arena._running.match import STATUSES
 from arena._store.reader import CURRENT_RUNS, Reader, size_of
 from arena._store.schema import entries, matches, results, runs
+from arena._text import brief
+from arena.exceptions import InputError
 
 
 class Row(dict[str, Any]):
@@ -89,6 +91,8 @@ def _condition(reader: Reader, name: str, value: Any) -> Any:
     if name in _CHOICES:
         column, choices = _CHOICES[name]
         return column == one_of(value, choices, name)
+    if not isinstance(value, str | int | float):
+        raise InputError(f"expected one label, got {brief(value)}")
     game = CALIBRATION if ROLES[name] in CALIBRATION.roles else SIGNS
     label = (entries.c.first_label, entries.c.second_label)[game.roles.index(ROLES[name])]
     return (label == str(value)) & (matches.c.game == game.name)

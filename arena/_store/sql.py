@@ -6,19 +6,21 @@ reading goes through its own connection, and it is refused in a process that is 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 import apsw
 import apsw.ext
+import numpy as np
 
 from arena._games.columns import BLOCK_ROUNDS
 from arena._games.roles import CALIBRATION, SIGNS, Game
 from arena._store.database import BUSY_SECONDS
 from arena._store.writer import being_written
-from arena._text import suggest
+from arena._text import brief, suggest
 from arena._transcripts.codec import StoredBlock
 from arena._transcripts.transcript import MOVE_COLUMNS, ROUND_COLUMNS, Transcript
 from arena.exceptions import InputError, StoreError
@@ -40,6 +42,10 @@ def query(
     """The column names, made distinct, and the rows as they come."""
     if path.resolve() in being_written:
         raise StoreError(f"SQL cannot be run on {path} from the process that is writing it")
+    if isinstance(parameters, Mapping):
+        parameters = {name: _bindable(value) for name, value in parameters.items()}
+    else:
+        parameters = [_bindable(value) for value in parameters]
     with closing(apsw.Connection(str(path.resolve()), apsw.SQLITE_OPEN_READWRITE)) as connection:
         try:
             _prepare(connection)
@@ -49,9 +55,16 @@ def query(
         except (apsw.AuthError, apsw.ReadOnlyError) as error:
             raise InputError("only queries that read are allowed, such as SELECT") from error
         except (apsw.Error, UnicodeError) as error:
-            raise InputError(
-                f"the query failed: {error}.{_hint(connection, str(error))}"
-            ) from error
+            hint = _hint(connection, text, str(error))
+            raise InputError(f"the query failed: {error}.{hint}") from error
+
+
+def _bindable(value: Any) -> Any:
+    """APSW would bind NumPy's numbers as blobs, which compare with no number as they should."""
+    plain = value.item() if isinstance(value, np.generic) else value
+    if plain is None or isinstance(plain, int | float | str | bytes):
+        return plain
+    raise InputError(f"a query's parameter must be one number, text or None, not {brief(value)}")
 
 
 def _prepare(connection: apsw.Connection) -> None:
@@ -89,7 +102,7 @@ def _column_names(connection: apsw.Connection, text: str, parameters: Any) -> li
     return names
 
 
-def _hint(connection: apsw.Connection, problem: str) -> str:
+def _hint(connection: apsw.Connection, text: str, problem: str) -> str:
     kind, _, name = problem.partition("no such ")[2].partition(": ")
     if kind not in ("table", "column"):
         return ""
@@ -97,6 +110,7 @@ def _hint(connection: apsw.Connection, problem: str) -> str:
     tables = [*_TABLES, *(row[0] for row in connection.execute(listed))]
     if kind == "table":
         return " " + suggest(name, tables)
+    tables = [table for table in tables if table in re.findall(r"\w+", text.lower())] or tables
     described = "SELECT name FROM pragma_table_info(?)"
     columns = {row[0] for table in tables for row in connection.execute(described, (table,))}
     return " " + suggest(name.rpartition(".")[2], columns).partition(" Choices")[0]

@@ -79,7 +79,7 @@ def test_the_best_reply_is_played_out_as_promised():
     value = value_table(6, 5, True)[6][-1]
     assert best_reply(lambda: build("labeler", "optimal", **size), **size)[0] == value
     (row,) = cli_json("solve", "--cells", 6, "--rounds", 5, "--against", "recursive")
-    assert row["value"] > row["against_optimal"] == value
+    assert row["value"] > row["game_value"] == value
 
     class Scripted:
         def __init__(self):

@@ -65,6 +65,8 @@ PLAIN = "p,y\n0.25,1\n0.7,0\n"
         "p,y,note\n0.25,1,a\0b\n\uff10\uff0e\uff17,0,\n",
         "Forecasts, 2024\n\n P , Y \n\n0.25, TRUE\n,\n0.7, no\n\n",
         'sep=,\nnote,p,y\n"two\nlines",25%,yes\n"a, b","70 %",No',
+        'n,"Note\n(free)",p,y\n1,a,0.25,1\n2,b,0.7,0\n',
+        '"An open quote\np,y,"Note\n(free)"\n0.25,1,a\n0.7,0,b\n',
         'p,y\n"0,25",1.0\n7e-1,-1\n',
     ],
 )
@@ -89,6 +91,9 @@ def test_a_column_name_picks_its_code_page():
         ("0.5,rain,1", {}, "line 3, column 'y'.*--positive", {"positive": "Rain"}, [0, 1]),
         ("0.5,2.5,1", {}, "line 3, column 'y'.*--threshold", {"threshold": 1}, [0, 1]),
         ('0.5,"1,250",1', {"threshold": 5}, "line 3.*--decimal", {"decimal": "point"}, [0, 1]),
+        ("0.5,1.250,1", {"threshold": 5}, "line 3.*--decimal", {"decimal": "comma"}, [0, 1]),
+        ("#DIV/0!,0,1", {}, "line 3, column 'p'.*--missing skip", {"missing": "skip"}, [1]),
+        ("0.5,0,9-Jan-24", {"order_by": "d"}, "line 3.*dmy.ymd", {"date_order": "dmy"}, [0, 1]),
         (
             "0.5,0,02/01/2024",
             {"order_by": "d"},
@@ -143,6 +148,19 @@ def test_rows_are_ordered_by_date(dates):
         f"{p},1,{d}\n" for p, d in zip((0.3, 0.1, 0.2), dates, strict=True)
     )
     assert read(content, order_by="d").forecast().tolist() == [0.1, 0.2, 0.3]
+
+
+@pytest.mark.parametrize(("other", "expected"), [("800,5", [1, 0]), ("800.5", [0, 0])])
+def test_one_amount_settles_the_decimal_mark_of_its_column(other, expected):
+    """So 1.250 is over a thousand only among decimal commas."""
+    assert read(f"p;y\n0,7;1.250\n0,3;{other}\n", threshold=1000).outcomes.tolist() == expected
+
+
+def test_an_option_that_may_have_gone_too_far_leaves_a_note():
+    """And one that has not leaves none."""
+    assert "'l', 'void'" in read("p,y\n.7,W\n.3,L\n.8,void\n", positive="W").remarks()[0]
+    assert "above 1%" in read(PLAIN, percent=True).remarks()[0]
+    assert read("p,y\n70,W\n1,L\n80,l\n", positive="W", percent=True).remarks() == []
 
 
 def test_seattles_rain():

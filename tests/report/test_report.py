@@ -159,7 +159,7 @@ def test_each_figure_can_be_written(db, words, suffix, start):
         (["groth"], "Did you mean 'growth'"),
         (["growth", "-o", "f.gif"], "no figure format 'gif'"),
         (["growth", "--match", 1], "not --match"),
-        (["signs", "one"], "needs a match of the sign game"),
+        (["signs", "one"], "needs the sign game"),
         (["matrix", "one", "--size", 7], "no size 7"),
         (["matrix", "won"], "Did you mean 'one'"),
     ],
@@ -179,7 +179,7 @@ def test_an_entrant_keeps_its_colour(db):
     def note_colours():
         role = gallery.role(None)
         for size in (30, 300):
-            (axes,) = standings_figure(gallery.scores, gallery.table("blind", size), role).axes
+            (axes,) = standings_figure(gallery.scores, gallery.table("blind", str(size)), role).axes
             seen.append(
                 {
                     tick.get_text(): line.get_color()

@@ -21,9 +21,13 @@ def cluster(in_an_empty_folder):
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
+        worker_dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
         silence_logs=50,
     ) as started:
+        family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        sockets = [found for member in family for found in member.net_connections()]
+        assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
         yield started
 
 

@@ -172,3 +172,28 @@ def test_listing_and_showing(store):
     )
     last_board = cli("show", 3).stdout.split()[-1]
     assert len(last_board) == 9 and sum(map(last_board.count, "+-")) == store.match(3).preserved
+
+
+def test_numpy_numbers_bind_as_numbers(store):
+    """As a data frame hands them out. What is no single value is refused, here and in a filter."""
+    count = "SELECT count(*) AS n FROM rounds WHERE match_id = :id AND round <= :last"
+    assert store.sql(count, np.array([1, 5]))[0].n == 5
+    assert store.sql(count, {"id": np.int64(1), "last": np.float32(7)})[0].n == 7
+    with pytest.raises(InputError, match="one number"):
+        store.sql(count, [1, np.array([5])])
+    with pytest.raises(InputError, match="one label"):
+        store.matches(forecaster=["hart", "spr"])
+
+
+def test_a_missing_column_is_sought_in_the_tables_of_the_query(store):
+    """Other tables have names that are nearer in spelling."""
+    with pytest.raises(InputError, match="Did you mean 'calibration_error'"):
+        store.sql("SELECT error FROM calibration_results")
+
+
+def test_a_size_picks_a_board():
+    """By its cells, or by its rounds too."""
+    run(boards=[[16, 8], [16, 32], [4, 4]], pointers="sweep", labelers="greedy")
+    assert {row["rounds"] for row in cli_json("standings", "--size", 16)} == {8, 32}
+    assert {row["rounds"] for row in cli_json("standings", "--size", "16x8")} == {8}
+    assert "4x4, 16x8, 16x32" in cli("plot", "matrix", "--size", 5, status=2).stderr
