@@ -18,8 +18,8 @@ from arena._store.rows import Row
 
 PASSED, FAILED, WARNING, SKIPPED = "passed", "failed", "warning", "skipped"
 ADVICE = {
-    "legal_moves": "Make a legal move at every size, or refuse a size in the constructor with "
-    "arena.exceptions.ParameterError.",
+    "legal_moves": "Mend that; or, if it is a size that cannot be played, refuse it in the "
+    "constructor with arena.exceptions.ParameterError.",
     "same_seed": "Give the constructor an argument `rng`, and take all randomness from it: none "
     "from global generators, the clock, or the order of a set of strings.",
     "no_leak": "Keep state in the object and create it in the constructor, not in the class, a "
@@ -31,6 +31,10 @@ ADVICE = {
     "float_noise": "They fall in different buckets, which raises the error. Compute a grid point "
     "in one way, such as round(value * k) / k.",
 }
+_SIGNATURES = (
+    " The methods are predict(self) or predict(self, mean), choose(self) or choose(self, mix), "
+    "observe(self, prediction, outcome), point(self, board) and label(self, board, cell)."
+)
 _Experiment = Callable[[Probe, Any], Seen]
 
 
@@ -115,8 +119,9 @@ def _findings(seen: dict[str, Seen]) -> Iterator[tuple[str, str, str]]:
     def finding(name: str, problem: str, severity: str = FAILED) -> tuple[str, str, str]:
         return (name, severity, f"{problem} {ADVICE[name]}") if problem else (name, PASSED, "")
 
-    yield finding("legal_moves", seen["edges"].problem)
-    if seen["edges"].problem:
+    illegal = seen["edges"].problem
+    yield finding("legal_moves", illegal + _SIGNATURES * ("positional argument" in illegal))
+    if illegal:
         return
     comparisons = {
         "same_seed": ("again", "With the same seed it played differently in two processes."),

@@ -55,7 +55,7 @@ def find_subjects(target: Any, role: str | None, plugins: Iterable[Path]) -> lis
     elif target is not None:
         return list(_from_python(target, roles, resolver))
     if not offers:
-        raise InputError(f"{target} offers no {role or 'strategy'}")
+        raise InputError(f"{target} offers no {role or 'strategy'}: no hook of it returns one")
     return [_from_offer(offer, resolver) for offer in offers]
 
 

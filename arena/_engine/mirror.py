@@ -1,13 +1,11 @@
 """Copying a strategy object into a Numba structure that has the same fields and methods."""
 
-import dis
 import functools
 import inspect
 import itertools
-import sys
 import typing
 from collections.abc import Callable, Iterator
-from types import CodeType, FunctionType, ModuleType
+from types import FunctionType
 from typing import Any
 
 import numba
@@ -15,13 +13,13 @@ import numpy as np
 from numba import types
 from numba.extending import overload, overload_attribute, overload_method
 
+from arena._engine.mentions import helpers_of, names_in, refuse_changed_globals
 from arena._engine.options import PLUGIN_OPTIONS
 from arena._engine.structs import new_family, new_struct
 from arena._games.marks import is_python_helper, pays_from
 from arena.exceptions import CompileError
 
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
-_NOT_FOLLOWED = {"arena", "numba", "numpy", "scipy", *sys.stdlib_module_names}
 _LEFT_OUT = object()
 _serials = itertools.count()
 _known_functions: set[FunctionType] = set()
@@ -69,9 +67,10 @@ class Mirror:
         if is_python_helper(cls):
             self._handles.append(handle := next(_serials))
             _python_helpers[handle] = value
-            return new_struct(_family_of(cls), {"handle": handle})
+            return new_struct(_family_of(cls, _methods_of(cls)), {"handle": handle})
         if pays_from(cls) is None:
             return _LEFT_OUT
+        refuse_changed_globals(methods := _methods_of(cls))
         fields = {}
         for name, field in _fields_of(value):
             copied = self.copy(field, _annotations_of(cls).get(name))
@@ -79,7 +78,7 @@ class Mirror:
                 self.left_out[name] = type(field).__name__
             else:
                 fields[name] = copied
-        return new_struct(_family_of(cls), fields)
+        return new_struct(_family_of(cls, methods), fields)
 
 
 def _typed_container(value: list[Any] | dict[Any, Any], annotation: Any) -> Any:
@@ -114,30 +113,18 @@ def _annotations_of(cls: type) -> dict[str, Any]:
         return {k: float if v == "float" else v for hints in written for k, v in hints.items()}
 
 
-def _code_within(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _code_within(inner)
-
-
-def _assigned_in_play(cls: type) -> frozenset[str]:
-    """The attribute names that any method but the constructors assigns to."""
-    methods = [inspect.getattr_static(cls, name) for name in dir(cls) if not name.startswith("__")]
-    return frozenset(
-        step.argval
-        for method in methods
-        if isinstance(method, FunctionType)
-        for code in _code_within(method.__code__)
-        for step in dis.get_instructions(code)
-        if step.opname == "STORE_ATTR"
-    )
+def _methods_of(cls: type) -> tuple[FunctionType, ...]:
+    """Its methods and properties, but for the constructors."""
+    members = [inspect.getattr_static(cls, name) for name in dir(cls) if not name.startswith("__")]
+    members = [member.fget if isinstance(member, property) else member for member in members]
+    return tuple(member for member in members if isinstance(member, FunctionType))
 
 
 @functools.cache
-def _family_of(cls: type) -> Any:
-    """The class's structure types, with its methods and properties."""
-    struct = new_family(cls.__name__, _assigned_in_play(cls))
+def _family_of(cls: type, methods: tuple[FunctionType, ...]) -> Any:
+    """The class's structure types; new ones if one of its methods has been replaced."""
+    assigned = frozenset(name for m in methods for name in names_in(m.__code__, "STORE_ATTR"))
+    struct = new_family(cls.__name__, assigned)
     for name in dir(cls):
         member = inspect.getattr_static(cls, name)
         if name.startswith("__"):
@@ -167,14 +154,8 @@ def _as_is(function: FunctionType) -> Callable[..., FunctionType]:
 
 def _register_helpers_of(function: FunctionType) -> None:
     """Let compiled code call the plain functions that this one mentions."""
-    names = {name for code in _code_within(function.__code__) for name in code.co_names}
-    mentioned = [function.__globals__.get(name) for name in names]
-    mentioned += inspect.getclosurevars(function).nonlocals.values()
-    modules = [found for found in mentioned if isinstance(found, ModuleType)]
-    for helper in mentioned + [vars(module).get(name) for module in modules for name in names]:
-        if not isinstance(helper, FunctionType) or helper in _known_functions:
-            continue
-        if (helper.__module__ or "").partition(".")[0] not in _NOT_FOLLOWED:
+    for helper in helpers_of(function):
+        if helper not in _known_functions:
             _known_functions.add(helper)
             overload(helper, strict=False, jit_options=PLUGIN_OPTIONS)(_as_is(helper))
 

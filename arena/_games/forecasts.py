@@ -36,6 +36,8 @@ def plain_forecast(forecast: Any) -> Any:
     if type(forecast) is float:
         return checked_probability(forecast)
     if not isinstance(forecast, Mix):
+        if isinstance(forecast, tuple | list | dict):
+            raise IllegalMoveError(f"expected a number or an arena.Mix, got {brief(forecast)}")
         return checked_probability(plain_number(forecast))
     mix = Mix(_plain_numbers(forecast.points), _plain_numbers(forecast.weights))
     check_mix(mix)

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import attrs
 
+from arena._text import count_of
+
 
 @attrs.frozen
 class Role:
@@ -71,6 +73,5 @@ class Size(NamedTuple):
     def __str__(self) -> str:
         if self.cells is None:
             return f"T = {self.rounds:,}"
-        return f"{self.cells:,} cells, {self.rounds:,} rounds" + (
-            "" if self.reuse else ", no reuse"
-        )
+        board = f"{count_of(self.cells, 'cell')}, {count_of(self.rounds, 'round')}"
+        return board if self.reuse else f"{board}, no reuse"

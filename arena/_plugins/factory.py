@@ -26,10 +26,11 @@ class Factory(Generic[_Strategy_co]):
     """Builds fresh strategies of one kind.
 
     Annotate a parameter `Factory[Labeler]` (or another protocol) to take a strategy by name, and
-    give it a default with `Factory(SomeClass, **parameters)`.
+    give it a default with `Factory(SomeClass, **parameters)`. As an entrant it may hold a name in
+    place of the class: `Factory("hedged", inner=Mine)`.
     """
 
-    def __init__(self, strategy: type[_Strategy_co], /, **parameters: Any) -> None:
+    def __init__(self, strategy: type[_Strategy_co] | str, /, **parameters: Any) -> None:
         self.strategy: Any = strategy
         self.parameters = parameters
         self._sizes: Mapping[str, Any] = {"reuse": True}
@@ -38,7 +39,7 @@ class Factory(Generic[_Strategy_co]):
 
     def __repr__(self) -> str:
         given = "".join(f", {name}={value!r}" for name, value in self.parameters.items())
-        return f"Factory({self.strategy.__name__}{given})"
+        return f"Factory({getattr(self.strategy, '__name__', repr(self.strategy))}{given})"
 
     def __call__(self, **sizes: Any) -> _Strategy_co:
         """A fresh strategy with its own random stream. Keywords override the supplied sizes."""

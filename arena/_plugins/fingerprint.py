@@ -1,5 +1,6 @@
 """Fingerprints of code and data, which decide when a stored result is stale."""
 
+import dis
 import hashlib
 import inspect
 import pickle
@@ -7,7 +8,7 @@ import re
 import sys
 import types
 from collections.abc import Iterable, Mapping
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from typing import Any
@@ -103,7 +104,7 @@ class Fingerprinter:
         self._plugin_packages = {p.module.partition(".")[0] for p, _ in installed_entry_points()}
         self.package_digest = cache(digest_of_package)
         self._imports_of_package = cache(self._scan_package)
-        self._is_followed = cache(self._is_plugin_or_local)
+        self.is_followed = cache(self._is_plugin_or_local)
         self._digests: dict[int, tuple[Any, str]] = {}
 
     def digest(self, target: Any) -> str:
@@ -135,7 +136,7 @@ class Fingerprinter:
             elif _importable(package) is None:
                 unimportable.add(module)
                 used = _Walk(owner).packages
-                pending |= {name for name in used if self._is_followed(name)}
+                pending |= {name for name in used if self.is_followed(name)}
             elif package != "arena" and package not in sys.stdlib_module_names:
                 pending.add(package)
         packages: set[str] = set()
@@ -156,7 +157,7 @@ class Fingerprinter:
             for item in (single or several).decode().split(",")
             if (words := item.split())
         }
-        return {name for name in names if self._is_followed(name)}
+        return {name for name in names if self.is_followed(name)}
 
     def _is_plugin_or_local(self, package: str) -> bool:
         """Other plugins and the user's own modules count as source; installed libraries do not."""
@@ -215,6 +216,8 @@ class _Walk:
             return value.__func__
         if isinstance(value, property):
             return value.fget, value.fset
+        if isinstance(value, cached_property):
+            return value.func
         if isinstance(value, attrs.Attribute):
             return value.name, value.default, value.converter, value.validator
         if hasattr(value, "__wrapped__"):
@@ -238,6 +241,8 @@ class _Walk:
         while pending:
             code = pending.pop()
             names.update(code.co_names)
+            imports = [i.argval for i in dis.get_instructions(code) if i.opname == "IMPORT_NAME"]
+            self.packages.update(module.partition(".")[0] for module in imports)
             pending += [inner for inner in code.co_consts if isinstance(inner, types.CodeType)]
         used = {name: value.__globals__[name] for name in sorted(names & value.__globals__.keys())}
         closed = inspect.getclosurevars(value).nonlocals if value.__closure__ else {}

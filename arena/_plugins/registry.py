@@ -82,7 +82,9 @@ class Registry:
             raise InputError(self._unknown(kind, name))
         if len(chosen) > 1:
             claims = " and ".join(f"{o.qualified_name} ({o.plugin.origin})" for o in chosen)
-            raise InputError(f"the {kind} {name!r} is claimed by {claims}; write the one you mean")
+            distinct = len({offer.qualified_name for offer in chosen}) == len(chosen)
+            advice = "write the one you mean" if distinct else "leave one out, or rename it"
+            raise InputError(f"the {kind} {name!r} is claimed by {claims}; {advice}")
         if len(candidates) > 1:
             built_in = next(offer for offer in candidates if offer.plugin.built_in)
             self._warn_once(
@@ -128,6 +130,8 @@ class Registry:
         choices = suggest(name, [o.qualified_name if "." in name else o.name for o in offers])
         if others := [other for other in _HOOK_OF if self._named(other, name)]:
             return f"{name!r} is among the {_HOOK_OF[others[0]][6:]}, so it is no {kind}. {choices}"
+        if not any(plugin.file for plugin in self._modules):
+            choices += " A loose file's are known only with --plugin FILE, or under `plugins`."
         return f"there is no {kind} called {brief(name)}. {choices}"
 
     def _warn_once(self, subject: object, message: str) -> None:
@@ -172,6 +176,9 @@ class Registry:
             implemented = [caller.name for caller in self._manager.get_hookcallers(module) or ()]
             if not implemented:
                 raise InputError("it has no function marked @arena.hookimpl, so it offers nothing")
+            for name in set(_HOOKS).difference(implemented):
+                if inspect.isfunction(getattr(module, name, None)):
+                    raise InputError(f"{name} lacks the mark @arena.hookimpl")
             for name in set(implemented).difference(_HOOKS):
                 callers = getattr(self._manager.hook, name).get_hookimpls()
                 if not all(impl.optionalhook for impl in callers if impl.plugin is module):

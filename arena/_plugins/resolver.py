@@ -101,6 +101,8 @@ class Resolver:
         return Entrant(role, cls, offer.name, short_name, offer.plugin, arguments, changed)
 
     def _identify(self, role: Role, written: Any) -> tuple[type, Offer | None, Call]:
+        if isinstance(written, Factory) and isinstance(written.strategy, str):
+            written = Call(written.strategy, (), written.parameters)
         if isinstance(written, str | Call):
             call = parse(written) if isinstance(written, str) else written
             offer = self.registry.find(role.name, call.name)
@@ -133,7 +135,7 @@ class Resolver:
                 if name in given:
                     arguments[name] = self._convert(given[name], values.annotation_of(parameter))
                 elif default is REQUIRED:
-                    arguments[name] = self._implied(parameter)
+                    arguments[name] = self._implied(parameter, role)
                 elif isinstance(default, Entrant | Path):
                     arguments[name] = default
                 if name in arguments and not _is_default(arguments[name], default):
@@ -152,9 +154,10 @@ class Resolver:
             return self._convert(default, parameter.annotation)
         return default
 
-    def _implied(self, parameter: Parameter) -> Record:
+    def _implied(self, parameter: Parameter, role: Role) -> Record:
         if parameter.annotation is not Record:
-            raise InputError("this parameter is required")
+            supplied = ", ".join(role.supplied)
+            raise InputError(f"the arena supplies only {supplied}, so this parameter is required")
         if len(self.records) == 1:
             return next(iter(self.records.values()))
         if self.records:

@@ -1,14 +1,17 @@
 """Getting the strategies and metrics of a run, at the very same version, into a worker."""
 
+import io
 import pickle
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import cloudpickle
 
+from arena._plugins.drift import refuse_drift
 from arena._plugins.entrant import Entrant
 from arena._plugins.fingerprint import Fingerprinter, Sources, digest_of_package, digest_of_path
 from arena._plugins.loose import LooseFile
@@ -16,6 +19,8 @@ from arena._running.match import Player
 from arena._running.measuring import Metric
 from arena._text import describe_error
 from arena.exceptions import InputError
+
+_CACHED_FUNCTION = type(lru_cache(len))
 
 
 class Cargo(NamedTuple):
@@ -59,6 +64,7 @@ def pack(
     sources = Sources(packages=frozenset(["arena"]))
     for target in [*classes, *(metric.function for metric in metrics)]:
         sources |= fingerprinter.sources(target)
+    refuse_drift({package for package in sources.packages if fingerprinter.is_followed(package)})
     needs: list[str | Path] = [*sorted(sources.packages)]
     needs += [
         value for entrant in entrants for value in entrant.values() if isinstance(value, Path)
@@ -81,9 +87,25 @@ def _by_value(module_names: Iterable[str]) -> ExitStack:
     return stack
 
 
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Also sends what functools caches in a script, which cloudpickle cannot do by itself."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, cached_property):
+            return cached_property, (value.func,), {"attrname": value.attrname}
+        if isinstance(value, _CACHED_FUNCTION) and value.__module__ == "__main__":
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
+
+
 def _pickled(value: Any, name: str) -> bytes:
     try:
-        return bytes(cloudpickle.dumps(value))
+        _Pickler(stream := io.BytesIO()).dump(value)
+        return stream.getvalue()
     except Exception as error:
         raise InputError(
             f"{name} cannot be sent to a worker process ({describe_error(error)}). Open files, "

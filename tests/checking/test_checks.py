@@ -76,6 +76,11 @@ class Overflows(Sound):
         return self.state % 3 / 2
 
 
+class ForgetsAnArgument(Sound):
+    def observe(self, outcome):
+        pass
+
+
 class Noisy(Sound):
     last = 0
 
@@ -90,6 +95,7 @@ class Noisy(Sound):
     ("strategy", "check", "detail"),
     [
         (DividesByZero, "legal_moves", "At T = 1,"),
+        (ForgetsAnArgument, "legal_moves", "observe(self, prediction, outcome)"),
         (IgnoresErasure, "legal_moves", "this game has no reuse"),
         (UsesGlobalState, "same_seed", "numpy.random's global"),
         (Unseeded, "same_seed", "argument `rng`"),

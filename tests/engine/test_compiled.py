@@ -196,3 +196,32 @@ def test_auto_compiles_only_where_it_pays():
     run(name="small", horizons=[1000])
     engines = arena.Store().sql("SELECT rounds, engine FROM matches JOIN results USING (match_id)")
     assert [tuple(row.values()) for row in engines] == [(2**21, "compiled"), (1000, "python")]
+
+
+LEVEL = 0.25
+
+
+def level():
+    return LEVEL
+
+
+@arena.compiled(pays_from=1)
+class ReadsAGlobal:
+    def predict(self):
+        return level()
+
+    def observe(self, prediction, outcome):
+        pass
+
+
+def test_a_changed_global_is_never_played_with_its_old_value(monkeypatch, caplog):
+    """Numba has frozen it, so auto goes back to Python and says why."""
+    before = arena.play(ReadsAGlobal, "ramp", horizon=5)
+    monkeypatch.setitem(globals(), "LEVEL", 0.5)
+    after = arena.play(ReadsAGlobal, "ramp", horizon=5)
+    assert (before.engine, before.predictions[0]) == ("compiled", 0.25)
+    assert (after.engine, after.predictions[0]) == ("python", 0.5)
+    assert "LEVEL has changed since level was compiled" in caplog.text
+    monkeypatch.setattr(ReadsAGlobal, "predict", lambda self: 0.75)
+    replaced = arena.play(ReadsAGlobal, "ramp", horizon=5)
+    assert (replaced.engine, replaced.predictions[0]) == ("compiled", 0.75)

@@ -26,7 +26,7 @@ from tests.support import build, resolve, write
         ("forecaster", "hart(horizon=3)", "supplied by the arena"),
         ("forecaster", "constant(value=nan)", "finite number"),
         ("forecaster", "ramp", "among the adversaries"),
-        ("forecaster", "hedged", "inner: this parameter is required"),
+        ("forecaster", "hedged", "inner: .* only horizon, rng, so this parameter is required"),
         ("forecaster", "spr(labeler=tree)", "labeler: 'tree' is among the pointers"),
         ("forecaster", "hart(grid=3", "cannot read"),
         ("forecaster", "__import__('os').system('true')", "cannot read"),

@@ -70,6 +70,7 @@ def test_a_users_strategy_shadows_a_built_in_with_a_notice(caplog):
         ("x = 1", "no function marked @arena.hookimpl"),
         ((PLUGIN % ("", 0, "a")).replace("forecasters", "forcasters"), "mean 'arena_forecasters'"),
         ((PLUGIN % ("", 0, "a")).replace(": Mine}", ": Mine()}"), "must be a class"),
+        (PLUGIN % ("def arena_labelers(): ...", 0, "a"), "arena_labelers lacks the mark"),
         (PLUGIN % ("", 0, "a b"), "must be letters"),
     ],
 )
@@ -108,46 +109,6 @@ def test_editing_a_module_of_a_package_replays_its_matches_and_no_others():
             f"class Labeler:\n    def label(self, board, cell):\n        return {sign}",
         )
         assert f"played {played} matches" in cli("run", file, **found).stderr
-
-
-SCRIPT = """
-    import attrs
-    import arena
-
-    STEP = %s
-
-    @arena.compiled
-    @attrs.define
-    class Mine:
-        grid: int = 4
-        seen: int = attrs.field(init=False, default=0)
-
-        def predict(self) -> float:
-            return (self.seen * STEP %% self.grid) / self.grid
-
-        def observe(self, prediction: float, outcome: int) -> None:
-            self.seen += 1
-
-    tournament = arena.Tournament(horizons=[9], forecasters=[Mine, "hart"], adversaries=["ramp"])
-    summary = arena.run(tournament, workers=1, engine="%s")
-    stored = arena.Store().matches(forecaster="Mine")[0].calibration_error
-    assert stored == arena.play(Mine, "ramp", horizon=9).calibration_error
-    print(summary.played)
-"""
-
-
-def test_a_class_from_a_script_or_a_notebook():
-    """It needs no main guard and no file, and a change to it or its globals replays its matches."""
-
-    def played(*words, **options):
-        done = subprocess.run([sys.executable, *words], capture_output=True, text=True, **options)
-        assert done.returncode == 0, done.stderr
-        return int(done.stdout)
-
-    script = write("script.py", SCRIPT % (1, "compiled"))
-    assert played(script) == 2
-    assert played("-", input=write("script.py", SCRIPT % (1, "auto")).read_text()) == 0
-    assert played(write("script.py", SCRIPT % (3, "auto"))) == 1
 
 
 def test_importing_the_library_configures_and_loads_nothing():
