@@ -147,7 +147,7 @@ def _draw_sign_density(axes: Axes, cells: int, transcript: Transcript) -> None:
     picture[..., 3] = np.where(filled > 0, _FAINTEST + (1 - _FAINTEST) * filled, 0)
     axes.set_title(
         f"A pixel pools about {count_of(round(cells / height), 'cell')} and "
-        f"{round(rounds / _PIXELS):,} rounds. It shows the commoner sign, paler if signs are few.",
+        f"{round(rounds / _PIXELS):,} rounds: the commoner sign, paler if signs are few.",
         size=8.5,
     )
     axes.imshow(
