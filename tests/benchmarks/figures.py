@@ -78,11 +78,14 @@ def short_matches():
 
 
 def two_workers():
-    file = write_tournament(horizons=[2**20], repetitions=9, forecasters=["foster_hart"])
-    one, two = (
-        command("run", file, "--db", f"{n}.db", "--workers", n, "--engine", "python")[0]
-        for n in (1, 2)
-    )
+    file = write_tournament(horizons=[2**19], repetitions=20, forecasters=["foster_hart"])
+
+    def seconds(workers):
+        Path("arena.db").unlink(missing_ok=True)
+        return command("run", file, "--workers", workers, "--engine", "python")[0]
+
+    pairs = [(seconds(1), seconds(2)) for _ in range(3)]
+    one, two = sorted(pairs, key=lambda pair: pair[0] / pair[1])[1]
     yield Figure(
         "two workers against one",
         one / two,
