@@ -26,8 +26,11 @@ def refuse_drift(packages: Collection[str]) -> None:
         if name.partition(".")[0] in packages and (tree := _tree_of(module))
     }
     changes = {name for tree in trees.values() for name in _changed_names(tree)}
+    handed_on = {name for tree in trees.values() for name in _names_handed_on(tree)}
     for module, tree in trees.items():
         for path, written, held in _constants(tree.body, vars(module), [module.__name__], changes):
+            if isinstance(written, list | dict) and path.rpartition(".")[2] in handed_on:
+                continue
             if isinstance(held, _PLAIN) and _differ(held, written):
                 raise InputError(
                     f"{path} is {brief(held)} in this process but {brief(written)} in its file, "
@@ -63,6 +66,15 @@ def _changed_names(tree: ast.Module) -> Iterator[str]:
             changed = changed.value
         if isinstance(changed, ast.Name | ast.Attribute):
             yield changed.id if isinstance(changed, ast.Name) else changed.attr
+
+
+def _names_handed_on(tree: ast.Module) -> Iterator[str]:
+    """Names whose whole value goes to a function or another name, which may change it in place."""
+    for parent in ast.walk(tree):
+        if not isinstance(parent, ast.Attribute | ast.Subscript):
+            for node in ast.iter_child_nodes(parent):
+                if isinstance(node, ast.Name | ast.Attribute) and isinstance(node.ctx, ast.Load):
+                    yield node.id if isinstance(node, ast.Name) else node.attr
 
 
 def _bound_names(node: ast.AST) -> Iterator[str]:

@@ -97,6 +97,11 @@ SETTINGS = """
     CONFIG = {"rate": 0.25}
     calls = 0
     SEEN = [0]
+    SORTED = [3, 1]
+    list.sort(SORTED)
+    ALIASED = {"a": 1}
+    alias = ALIASED
+    alias["b"] = 2
     TWICE = 1
     if True:
         TWICE = 2
