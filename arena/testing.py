@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from arena._checking.checks import FAILED, PASSED, WARNING, check
-from arena._store.rows import Row
+from arena._results.row import Row
 
 __all__ = ["StrategyChecks", "check"]
 

@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 
 import arena
+from arena._entrants import factory
+from arena._entrants.resolver import Resolver
 from arena._games.roles import ROLES
-from arena._plugins import factory
 from arena._plugins.registry import Registry
-from arena._plugins.resolver import Resolver
 
 ROOT = Path(__file__).parent.parent
 FAULTY = ROOT / "tests" / "faulty.py"

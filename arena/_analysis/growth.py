@@ -14,7 +14,7 @@ from arena._analysis.scores import Scores, ScoreTable
 from arena._analysis.standings import COMPLETE, status_of
 from arena._games.protocols import Floats
 from arena._games.roles import Role
-from arena._store.rows import Row
+from arena._results.row import Row
 
 FEWEST_SIZES = 3
 

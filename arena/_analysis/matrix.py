@@ -7,7 +7,7 @@ from arena._analysis.intervals import Sample
 from arena._analysis.scores import Scores, ScoreTable
 from arena._analysis.standings import COMPLETE, FAILED, finite, heading_of, status_of
 from arena._games.protocols import Floats
-from arena._store.rows import Row
+from arena._results.row import Row
 
 NOT_APPLICABLE = "not applicable"
 

@@ -6,8 +6,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from arena._analysis.scores import Measure
+from arena._entrants.fingerprint import Fingerprinter
 from arena._games.roles import CALIBRATION, GAMES
-from arena._plugins.fingerprint import Fingerprinter
 from arena._plugins.registry import METRIC, Registry
 from arena._running.measuring import Metric, metrics_of
 from arena._store import schema

@@ -9,18 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from arena._analysis.verify import FAILED, PASSED, SKIPPED, stored_matches, verdict
+from arena._entrants.fingerprint import Fingerprinter
+from arena._entrants.resolver import Resolver
 from arena._games.roles import GAMES, Role
-from arena._plugins.fingerprint import Fingerprinter
 from arena._plugins.registry import Registry
-from arena._plugins.resolver import Resolver
+from arena._results.outcome import AUTO, FORFEIT, OK
+from arena._results.row import Row
+from arena._results.transcript import Transcript, transcript_of
 from arena._running.cargo import pack
 from arena._running.dispatch import Dispatcher, outcome_of
-from arena._running.match import AUTO, FORFEIT, OK
 from arena._running.pool import Done, Pool
 from arena._store.reader import Reader, size_of
-from arena._store.rows import Row
 from arena._tournament.schedule import Entry, Match, fingerprint_of
-from arena._transcripts.transcript import Transcript, transcript_of
 from arena.exceptions import DamagedTranscriptError, InputError
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from arena._games.protocols import Floats
 from arena._games.roles import CALIBRATION, GAMES, Game, Role, Size
-from arena._plugins.values import whole_number
+from arena._input import whole_number
 from arena._store import schema
 from arena._store.reader import Reader
 from arena._store.schema import entries, matches, results

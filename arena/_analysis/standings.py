@@ -11,7 +11,7 @@ from arena._analysis import scores as states
 from arena._analysis.scores import Scores, ScoreTable
 from arena._games.protocols import Floats
 from arena._games.roles import CALIBRATION, Role
-from arena._store.rows import Row
+from arena._results.row import Row
 from arena._text import count_of
 
 COMPLETE, INCOMPLETE, FAILED = _ORDER = ("ok", "incomplete", "failed")

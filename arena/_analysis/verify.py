@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from arena import _metrics
 from arena._games.board import SignGame
 from arena._games.buckets import Buckets, brier, calibration_error
 from arena._games.columns import MoveBlock
 from arena._games.roles import CALIBRATION
-from arena._running.match import OK
+from arena._plugins import built_in_metrics
+from arena._results.outcome import OK
+from arena._results.row import Row
+from arena._results.transcript import Transcript
 from arena._store import schema
 from arena._store.reader import Reader, tally_of
-from arena._store.rows import Row
 from arena._store.schema import matches, results
-from arena._transcripts.transcript import Transcript
 from arena.exceptions import DamagedTranscriptError, IllegalMoveError, StoreError
 
 PASSED, FAILED, SKIPPED = "ok", "failed", "skipped"
@@ -86,12 +86,12 @@ def _calibration_problems(reader: Reader, match: Any, stored: dict[str, Any]) ->
         scores = {"calibration_error": calibration_error(buckets), "brier": brier(buckets)}
         yield from _differences(stored, scores, "")
         table = schema.metrics
-        built_in = table.c.fingerprint == str(_metrics.METRICS_REVISION)
+        built_in = table.c.fingerprint == str(built_in_metrics.METRICS_REVISION)
         query = sa.select(*table.c["name", "value"]).where(table.c.match_id == match.match_id)
         values = {
             name.removeprefix("metrics."): v for name, v in reader.fetch(query.where(built_in))
         }
-        functions = _metrics.arena_metrics()
+        functions = built_in_metrics.arena_metrics()
         again = {name: functions[name](buckets) for name in values.keys() & functions.keys()}
         yield from _differences(values, again, "the metric ")
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena._games.columns import MoveBlock, factorize
-from arena._plugins.values import one_of
-from arena._transcripts.transcript import Transcript
+from arena._input import one_of
+from arena._results.transcript import Transcript
 from arena.exceptions import InputError
 
 TEXT_FORMATS = ("csv", "jsonl")

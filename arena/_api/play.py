@@ -6,21 +6,22 @@ from typing import Any
 
 import attrs
 
-from arena._api.result import MatchResult, fresh_result
 from arena._games.columns import Block
 from arena._games.roles import CALIBRATION, SIGNS
 from arena._games.tape import Tape
+from arena._input import located, number_in_range, one_of
 from arena._limits import MAX_MATCHES
 from arena._log import logger
-from arena._plugins.resolver import located
-from arena._plugins.values import number_in_range, one_of
+from arena._results.codec import StoredBlock, encode
+from arena._results.match_result import MatchResult
+from arena._results.outcome import AUTO, ENGINES, OK
 from arena._running.dispatch import build_task, engine_for, fixture_of
-from arena._running.match import AUTO, ENGINES, OK, Player, Table
+from arena._running.finished import fresh_result
+from arena._running.match import Player, Table
 from arena._running.measuring import metrics_of
 from arena._running.tasks import Workshop
 from arena._tournament.definition import Tournament
 from arena._tournament.schedule import Schedule, make_schedule
-from arena._transcripts.codec import StoredBlock, encode
 from arena.exceptions import InputError, ParameterError
 
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from arena._entrants.fingerprint import Fingerprinter
+from arena._entrants.resolver import record_spec
+from arena._entrants.syntax import Call
 from arena._games.buckets import Buckets, calibration_error, frozen_buckets
 from arena._games.columns import factorize
 from arena._log import logger
-from arena._plugins.fingerprint import Fingerprinter
 from arena._plugins.output import prints_to_stderr
 from arena._plugins.registry import Registry
-from arena._plugins.resolver import record_spec
-from arena._plugins.syntax import Call
 from arena._records.reader import read
 from arena._records.spec import Record
 from arena._running.measuring import metrics_of

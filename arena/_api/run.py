@@ -13,21 +13,20 @@ import attrs
 
 from arena._analysis.measures import missing_values
 from arena._api.progress import progress_bar
-from arena._api.result import fresh_result
 from arena._api.store import DEFAULT_DB, Store
 from arena._games.calibration import REFEREE_REVISION
 from arena._games.roles import CALIBRATION
+from arena._input import located, one_of
 from arena._limits import MAX_BUCKET_ROWS
 from arena._log import logger
-from arena._plugins.resolver import located
-from arena._plugins.values import one_of
+from arena._results.outcome import AUTO, ENGINES, OK
+from arena._results.row import Row
 from arena._running.cargo import pack
 from arena._running.dispatch import Dispatcher, outcome_of
-from arena._running.match import AUTO, ENGINES, OK
+from arena._running.finished import fresh_result
 from arena._running.measuring import metrics_of
 from arena._running.pool import Done, Pool
 from arena._store.reader import Reader
-from arena._store.rows import Row
 from arena._store.writer import Played, Writer, open_writer
 from arena._tournament.definition import Tournament
 from arena._tournament.files import load

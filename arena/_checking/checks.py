@@ -8,13 +8,13 @@ from typing import Any
 from arena._checking import probes
 from arena._checking.probes import Probe, Seen
 from arena._checking.subjects import find_subjects
+from arena._entrants.entrant import Entrant
+from arena._entrants.fingerprint import Fingerprinter
 from arena._games.roles import CALIBRATION, FORECASTER
-from arena._plugins.entrant import Entrant
-from arena._plugins.fingerprint import Fingerprinter
+from arena._results.row import Row
 from arena._running.cargo import pack
 from arena._running.messages import Fault
 from arena._running.pool import Pool
-from arena._store.rows import Row
 
 PASSED, FAILED, WARNING, SKIPPED = "passed", "failed", "warning", "skipped"
 ADVICE = {

@@ -10,11 +10,12 @@ import attrs
 import numpy as np
 
 from arena._checking.sparring import opponents_of
+from arena._entrants.factory import Factory
 from arena._games.roles import CALIBRATION, SIGNS, Role, Size
-from arena._plugins.factory import Factory
-from arena._running.match import COMPILED, OK, PYTHON, Fixture, Outcome, Player
+from arena._results.codec import encode
+from arena._results.outcome import COMPILED, OK, PYTHON, Outcome
+from arena._running.match import Fixture, Player
 from arena._running.tasks import BuildTask, Task, Workshop
-from arena._transcripts.codec import encode
 from arena.exceptions import CompileError
 
 LONGEST_HORIZON = 5000

@@ -6,10 +6,10 @@ from typing import Any
 import attrs
 import numpy as np
 
+from arena._entrants.factory import Factory
 from arena._games.marks import compiled
 from arena._games.protocols import Board, Mix, Move
 from arena._games.roles import ADVERSARY, FORECASTER, POINTER, Role
-from arena._plugins.factory import Factory
 from arena._records.spec import Record, RecordSpec
 from arena._running.match import Player
 

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from arena._checking.probes import LONGEST_HORIZON
 from arena._checking.sparring import STAND_INS, sample_record
+from arena._entrants import signatures
+from arena._entrants.entrant import Entrant
+from arena._entrants.factory import Factory
+from arena._entrants.resolver import SEAT_OF, Resolver
+from arena._entrants.syntax import Call, parse
 from arena._games.roles import ROLES, Role
-from arena._plugins import signatures
-from arena._plugins.entrant import Entrant
-from arena._plugins.factory import Factory
+from arena._input import one_of
 from arena._plugins.registry import Offer, Registry
-from arena._plugins.resolver import SEAT_OF, Resolver
-from arena._plugins.syntax import Call, parse
-from arena._plugins.values import one_of
 from arena._records.spec import Record
 from arena._text import brief, fold, suggest
 from arena.exceptions import InputError

@@ -50,3 +50,6 @@ def check(
             print(printable("\n  ".join([subject, *lines])))
     if any(row.result == checks.FAILED for row in rows):
         raise typer.Exit(1)
+
+
+COMMANDS = [new, check]

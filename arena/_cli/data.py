@@ -82,3 +82,6 @@ def verify(
         print_rows(skipped, "table")
     if failed:
         raise typer.Exit(1)
+
+
+COMMANDS = [export, sql, verify]

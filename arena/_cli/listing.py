@@ -36,9 +36,9 @@ def list_(plugins: options.Plugins = None, as_json: options.Json = False) -> Non
 
 
 def _describe(offer: "Offer", registry: "Registry") -> dict[str, Any]:
+    from arena._entrants import signatures
     from arena._games.marks import pays_from
     from arena._games.roles import CALIBRATION, ROLES
-    from arena._plugins import signatures
 
     summary = (inspect.getdoc(offer.target) or "").partition("\n")[0]
     row = _row(registry.shortest_name(offer), offer.kind, offer.plugin.name, summary)
@@ -60,9 +60,9 @@ def _describe(offer: "Offer", registry: "Registry") -> dict[str, Any]:
 
 
 def _with_default(name: str, default: Any, registry: "Registry") -> str:
-    from arena._plugins.entrant import spell
-    from arena._plugins.factory import Factory
-    from arena._plugins.signatures import OPTIONAL, REQUIRED
+    from arena._entrants.entrant import spell
+    from arena._entrants.factory import Factory
+    from arena._entrants.signatures import OPTIONAL, REQUIRED
 
     if default is REQUIRED:
         return name
@@ -84,3 +84,6 @@ def _tournaments() -> Iterator[dict[str, Any]]:
 def _row(name: str, role: str, source: str | None, summary: str) -> dict[str, Any]:
     blank = dict.fromkeys(("division", "parameters", "compiled"))
     return {"name": name, "role": role, **blank, "source": source, "summary": summary}
+
+
+COMMANDS = [list_]

@@ -10,7 +10,20 @@ from typing import Annotated, Any
 
 import typer
 
-from arena._cli import authoring, data, listing, options, pictures, playing, results, score, solve
+from arena._cli import (
+    authoring,
+    data,
+    keeping,
+    listing,
+    match,
+    options,
+    pictures,
+    results,
+    run,
+    score,
+    search,
+    solve,
+)
 from arena._cli.logs import set_up_logging
 from arena._text import printable
 from arena.exceptions import ArenaError
@@ -55,7 +68,7 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
                 sys.stdout.flush()
         except KeyboardInterrupt:
             resume = " Finished matches are stored; the same command goes on from there."
-            print("Interrupted." + resume * (command is playing.run), file=sys.stderr)
+            print("Interrupted." + resume * (command is run.run), file=sys.stderr)
             raise typer.Exit(130) from None
         except (ArenaError, OSError) as error:
             if not isinstance(error, ArenaError):
@@ -67,13 +80,21 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-for _command in (
-    *(playing.run, playing.match, listing.list_),
-    *(results.standings, results.matrix, results.exponents, results.matches, results.show),
-    *(data.export, data.sql, data.verify, pictures.report, pictures.plot),
-    *(authoring.new, authoring.check, solve.solve, score.score),
+for _module in (
+    run,
+    match,
+    search,
+    listing,
+    results,
+    data,
+    keeping,
+    pictures,
+    authoring,
+    score,
+    solve,
 ):
-    app.command(_command.__name__.rstrip("_"))(_with_exit_status(_command))
+    for _command in _module.COMMANDS:
+        app.command(_command.__name__.rstrip("_"))(_with_exit_status(_command))
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from arena._plugins.values import one_of
+from arena._input import one_of
 from arena._report import formats
 from arena._report.sections import Section
 from arena.exceptions import InputError

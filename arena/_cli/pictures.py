@@ -77,7 +77,7 @@ def plot(
 ) -> None:
     """Write one figure."""
     from arena._api.store import scores_of
-    from arena._plugins.values import one_of
+    from arena._input import one_of
     from arena._report import tournament_figures as figures
     from arena._report.gallery import Gallery
 
@@ -104,3 +104,6 @@ def plot(
         "signs": lambda: gallery.signs(table, against),
     }
     return save_figure(drawings[one_of(kind, KINDS, "figure")], output)
+
+
+COMMANDS = [report, plot]

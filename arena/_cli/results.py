@@ -11,8 +11,8 @@ from arena._cli.logs import tell
 from arena._text import printable
 
 if TYPE_CHECKING:
-    from arena._api.result import MatchResult
     from arena._api.store import Store
+    from arena._results.match_result import MatchResult
 
 _Label = Annotated[str | None, typer.Option(metavar="LABEL")]
 _Number = Annotated[str | None, typer.Option(metavar="N")]
@@ -187,3 +187,6 @@ def show(
     if section and not as_json:
         print()
         print_sections([section])
+
+
+COMMANDS = [standings, matrix, exponents, matches, show]

@@ -65,3 +65,6 @@ def score(
         print("\n" * bool(place), end="")
         print_facts(row)
     return None
+
+
+COMMANDS = [score]

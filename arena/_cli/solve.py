@@ -44,11 +44,11 @@ def _solve_against(
     labeler: str, cells: int, rounds: int, reuse: bool, plugins: list[Path], as_json: bool
 ) -> None:
     from arena._cli.output import print_facts, print_rows
+    from arena._entrants.factory import build
+    from arena._entrants.resolver import Resolver
     from arena._games.roles import LABELER, Size
-    from arena._plugins.factory import build
     from arena._plugins.output import prints_to_stderr
     from arena._plugins.registry import Registry
-    from arena._plugins.resolver import Resolver
     from arena._text import describe_error
     from arena_followups.against import best_reply
     from arena_followups.optimal import MAX_CELLS
@@ -69,3 +69,6 @@ def _solve_against(
     row = {"labeler": labeler, "cells": cells, "rounds": rounds, "value": value}
     row |= {"game_value": perfect, "pointed": pointed}
     return print_rows([row], "json") if as_json else print_facts(row)
+
+
+COMMANDS = [solve]

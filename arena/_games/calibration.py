@@ -10,15 +10,7 @@ from arena._games.columns import BLOCK_ROUNDS, Block
 from arena._games.forecasts import as_mix, plain_draw, plain_forecast, plain_mean
 from arena._games.protocols import Floats
 from arena._games.roles import CALIBRATION
-from arena._games.tape import (
-    FILLED,
-    FIRST_MOVES,
-    FIRST_SEES,
-    SECOND_MOVES,
-    SECOND_SEES,
-    TURN,
-    Tape,
-)
+from arena._games.tape import FILLED, FIRST_MOVES, FIRST_SEES, SECOND_MOVES, SECOND_SEES, TURN, Tape
 
 # Raise this whenever a change to either referee, or to the seeds, alters a transcript or a score:
 # it is part of every match's identity.

@@ -1,1 +1,1 @@
-"""Finding strategies, and turning an entrant's text into something that can be built."""
+"""The hooks, and finding the plugins that implement them."""

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import pluggy
 
 if TYPE_CHECKING:
-    from arena._api.result import MatchResult
     from arena._games.buckets import Buckets
+    from arena._results.match_result import MatchResult
 
 hookspec = pluggy.HookspecMarker("arena")
 hookimpl = pluggy.HookimplMarker("arena")

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from arena._api.result import MatchResult
-from arena._api.store import Store
 from arena._report.sections import Section, number
+from arena._results.match_result import MatchResult
+from arena._store.archive import Archive
 
 _WIDEST_BOARD = 100
 _SYMBOLS = {1: "+", -1: "-"}
 
 
 def of_match(
-    store: Store, match: MatchResult, limit: int | None
+    store: Archive, match: MatchResult, limit: int | None
 ) -> tuple[list[dict[str, Any]], Section | None]:
     """The rows in full and as a table; nothing where the match has neither buckets nor moves."""
     if match.cells is not None and match.has_transcript:
@@ -23,7 +23,9 @@ def of_match(
     return [], None
 
 
-def _buckets(store: Store, match: MatchResult, limit: int) -> tuple[list[dict[str, Any]], Section]:
+def _buckets(
+    store: Archive, match: MatchResult, limit: int
+) -> tuple[list[dict[str, Any]], Section]:
     buckets = match.buckets or store.buckets(match.match_id or 0)
     errors = buckets.rounds * buckets.prediction - buckets.ones
     rows = [

@@ -11,14 +11,14 @@ from matplotlib.figure import Figure
 from arena._analysis.growth import families
 from arena._analysis.intervals import Sample
 from arena._analysis.scores import SCORED, Scores, ScoreTable, sizes_named
-from arena._api.result import MatchResult
-from arena._api.store import Store
 from arena._games.roles import CALIBRATION, FORECASTER, Role
-from arena._plugins.values import one_of
+from arena._input import one_of
 from arena._report import match_figures, style
 from arena._report.match_figures import Course, Panel
 from arena._report.sections import place_name
 from arena._report.tournament_figures import growth_figure
+from arena._results.match_result import MatchResult
+from arena._store.archive import Archive
 from arena._text import count_of
 from arena.exceptions import InputError
 
@@ -35,7 +35,7 @@ class Duel(NamedTuple):
 
 @attrs.frozen
 class Gallery:
-    store: Store
+    store: Archive
     scores: Scores
 
     @property

@@ -13,8 +13,8 @@ from arena._games.buckets import Buckets
 from arena._games.columns import MoveBlock
 from arena._games.protocols import Ints
 from arena._report import style
+from arena._results.transcript import Transcript
 from arena._text import count_of
-from arena._transcripts.transcript import Transcript
 
 _MOST_POINTS, _BINS = 200, 20
 _MOST_LINES, _PIXELS = 1500, 400

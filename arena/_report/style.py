@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 
 from arena._analysis.scores import Scores
 from arena._games.roles import Role
+from arena._input import one_of
 from arena._log import logger
-from arena._plugins.values import one_of
 from arena._report.formats import one_line
 from arena._report.sections import marked, number
 

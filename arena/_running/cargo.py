@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from arena._plugins.drift import refuse_drift
-from arena._plugins.entrant import Entrant
-from arena._plugins.fingerprint import Fingerprinter, Sources, digest_of_package, digest_of_path
+from arena._entrants.drift import refuse_drift
+from arena._entrants.entrant import Entrant
+from arena._entrants.fingerprint import Fingerprinter, Sources, digest_of_package, digest_of_path
 from arena._plugins.loose import LooseFile
 from arena._running.match import Player
 from arena._running.measuring import Metric

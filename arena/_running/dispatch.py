@@ -4,18 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from arena._entrants.entrant import Entrant
 from arena._games.roles import CALIBRATION, Size
-from arena._plugins.entrant import Entrant
+from arena._results.outcome import AUTO, COMPILED, CRASH, PYTHON, TIMEOUT, Outcome
 from arena._running.local import Group, Job
-from arena._running.match import (
-    AUTO,
-    COMPILED,
-    CRASH,
-    PYTHON,
-    TIMEOUT,
-    Fixture,
-    Outcome,
-)
+from arena._running.match import Fixture
 from arena._running.messages import Fault
 from arena._running.pool import Pool
 from arena._running.tasks import BuildTask, CompileTask, PlayTask

@@ -9,20 +9,18 @@ from typing import Any, NamedTuple
 
 import attrs
 
+from arena._entrants.entrant import Entrant
+from arena._entrants.factory import Factory, build, derive_seed, generator
 from arena._games.board import SignGame
-from arena._games.buckets import Buckets, Tally, brier, calibration_error
+from arena._games.buckets import Tally, brier, calibration_error
 from arena._games.calibration import Information, PlayBlock, python_engine, referee_calibration
 from arena._games.columns import Block, RoundBlock
 from arena._games.roles import CALIBRATION, Size
 from arena._games.signs import referee_signs
 from arena._games.tape import COMPILING, FIRST_BUILDS, REFEREE, SECOND_BUILDS, TURN, Tape
-from arena._plugins.entrant import Entrant
-from arena._plugins.factory import Factory, build, derive_seed, generator
+from arena._results.outcome import COMPILED, CRASH, FORFEIT, PYTHON, Outcome
 from arena._text import describe_error, printable
 from arena.exceptions import CompileError, IllegalMoveError
-
-OK, FORFEIT, TIMEOUT, CRASH = STATUSES = ("ok", "forfeit", "timeout", "crash")
-AUTO, PYTHON, COMPILED = ENGINES = ("auto", "python", "compiled")
 
 _ARENA_FOLDER = Path(__file__).parent.parent
 _LONGEST_TRACEBACK = 20_000
@@ -54,27 +52,6 @@ class Fixture(NamedTuple):
     def build(self, side: int, player: Player) -> Any:
         seed = self.seed_for(self.size.game.roles[side].name, player)
         return build(player.factory, self.size.by_name(), seed)
-
-
-@attrs.define
-class Outcome:
-    """How a match ended. A failed match has no scores."""
-
-    status: str = OK
-    at_fault: str | None = None
-    rounds_played: int = 0
-    failure_round: int | None = None
-    message: str | None = None
-    traceback: str | None = None
-    engine: str | None = None
-    seconds: float | None = None
-    calibration_error: float | None = None
-    brier: float | None = None
-    preserved: int | None = None
-    distinct_predictions: int | None = None
-    buckets: Buckets | None = None
-    checkpoints: dict[int, float] = attrs.Factory(dict)
-    metrics: dict[str, float | None] = attrs.Factory(dict)
 
 
 @attrs.define

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from arena._entrants.fingerprint import Fingerprinter
 from arena._games.buckets import Buckets
-from arena._metrics import METRICS_REVISION
-from arena._plugins.fingerprint import Fingerprinter
+from arena._plugins.built_in_metrics import METRICS_REVISION
 from arena._plugins.registry import Registry
 from arena._text import brief, describe_error
 

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
+    from arena._results.codec import StoredBlock
     from arena._running.tasks import Task
-    from arena._transcripts.codec import StoredBlock
 
 # A worker's first line. What comes before it was printed while Python started.
 GREETING = b"arena worker\n"

@@ -7,14 +7,13 @@ from pathlib import Path
 from types import TracebackType
 from typing import IO, Any, NamedTuple, Protocol, Self
 
+from arena._input import located, number_in_range
 from arena._limits import MAX_WORKERS
 from arena._log import logger
-from arena._plugins.resolver import located
-from arena._plugins.values import number_in_range
+from arena._results.codec import StoredBlock
 from arena._running.cargo import Cargo
 from arena._running.local import Group, LocalPool, usable_cores
 from arena._running.messages import Event, Finished, Notice, Progress, Streamed
-from arena._transcripts.codec import StoredBlock
 from arena.exceptions import InputError, StoreError
 
 _SPOOL_IN_MEMORY = 2**22

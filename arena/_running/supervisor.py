@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from arena._games.tape import MEASURING, METRIC_IN_PLAY, TURN
+from arena._results.codec import StoredBlock, encode
 from arena._running.cargo import Cargo
 from arena._running.messages import (
     Event,
@@ -23,7 +24,6 @@ from arena._running.messages import (
 from arena._running.process import WorkerProcess
 from arena._running.stopwatch import Stopwatch
 from arena._running.tasks import Task
-from arena._transcripts.codec import StoredBlock, encode
 from arena.exceptions import ArenaError, InputError
 
 _TICK = 0.025

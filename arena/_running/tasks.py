@@ -10,9 +10,10 @@ from arena._games.columns import Block
 from arena._games.roles import Game
 from arena._games.tape import MEASURING, METRIC_IN_PLAY, REFEREE, TURN
 from arena._limits import MAX_BUCKET_ROWS
-from arena._running.match import Fixture, Outcome, Player, Table
+from arena._results.codec import StoredBlock, encode
+from arena._results.outcome import Outcome
+from arena._running.match import Fixture, Player, Table
 from arena._running.measuring import Metric
-from arena._transcripts.codec import StoredBlock, encode
 from arena.exceptions import CompileError, ParameterError
 
 

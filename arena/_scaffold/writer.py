@@ -8,8 +8,8 @@ from pathlib import Path
 import jinja2
 
 from arena._games.roles import ROLES
+from arena._input import one_of
 from arena._plugins.registry import Registry
-from arena._plugins.values import one_of
 from arena._text import brief, fold
 from arena.exceptions import InputError
 

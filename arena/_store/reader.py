@@ -13,12 +13,12 @@ import sqlalchemy as sa
 from arena._games.buckets import Buckets, Tally, frozen_buckets
 from arena._games.columns import BLOCK_ROUNDS, RoundBlock
 from arena._games.roles import GAMES, Size
-from arena._running.match import FORFEIT, OK
+from arena._results.codec import StoredBlock
+from arena._results.outcome import FORFEIT, OK
+from arena._results.transcript import Transcript
 from arena._store import database, schema
 from arena._store.schema import blocks, entries, matches, results, runs
 from arena._text import brief, suggest
-from arena._transcripts.codec import StoredBlock
-from arena._transcripts.transcript import Transcript
 from arena.exceptions import DamagedTranscriptError, InputError, StoreError
 
 _BLOCKS_AT_ONCE, _IDS_AT_ONCE = 16, 100

@@ -18,11 +18,11 @@ import numpy as np
 
 from arena._games.columns import BLOCK_ROUNDS
 from arena._games.roles import CALIBRATION, SIGNS, Game
+from arena._results.codec import StoredBlock
+from arena._results.transcript import MOVE_COLUMNS, ROUND_COLUMNS, Transcript
 from arena._store.database import BUSY_SECONDS
 from arena._store.writer import being_written
 from arena._text import brief, suggest
-from arena._transcripts.codec import StoredBlock
-from arena._transcripts.transcript import MOVE_COLUMNS, ROUND_COLUMNS, Transcript
 from arena.exceptions import InputError, StoreError
 
 _TABLES = {"rounds": (CALIBRATION, ROUND_COLUMNS), "moves": (SIGNS, MOVE_COLUMNS)}

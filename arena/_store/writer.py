@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import filelock
 import sqlalchemy as sa
 
-from arena._plugins.fingerprint import sha256_of
-from arena._running.match import Outcome
+from arena._entrants.fingerprint import sha256_of
+from arena._results.codec import StoredBlock
+from arena._results.outcome import Outcome
 from arena._store import database, schema
 from arena._store.schema import FORMAT_VERSION
 from arena._tournament.schedule import Schedule
-from arena._transcripts.codec import StoredBlock
 from arena.exceptions import StoreError
 
 being_written: set[Path] = set()  # by this process

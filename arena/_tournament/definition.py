@@ -11,8 +11,7 @@ import attrs
 
 from arena import _limits as limits
 from arena._games.roles import CALIBRATION, GAMES, SIGNS, Game, Size
-from arena._plugins.resolver import located
-from arena._plugins.values import by_known_name, number_in_range, one_of
+from arena._input import by_known_name, located, number_in_range, one_of
 from arena._records.spec import Record
 from arena._text import brief, fold
 from arena.exceptions import InputError
@@ -127,6 +126,7 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "records": _records,
     "timeout": _seconds,
     "transcripts": _flag,
+    "metric": lambda value: None if value is None else fold(_name(value)),
 }
 KEYS = tuple(_CONVERTERS)
 
@@ -157,6 +157,7 @@ class Tournament:
     records: Mapping[str, Any] = attrs.Factory(dict)
     timeout: float | None = None
     transcripts: bool = True
+    metric: str | None = None
     origin: Origin | None = attrs.field(default=None, repr=False)
 
     def __attrs_post_init__(self) -> None:

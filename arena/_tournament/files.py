@@ -6,8 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from arena._plugins.resolver import located
-from arena._plugins.values import by_known_name
+from arena._input import by_known_name, located
 from arena._text import fold, suggest
 from arena._textfile import decode_unicode, read_bytes
 from arena._tournament.definition import KEYS, Origin, Tournament

@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 
 import attrs
 
+from arena._entrants.entrant import Entrant, content_key, spell
+from arena._entrants.fingerprint import Fingerprinter, sha256_of
+from arena._entrants.resolver import Resolver
 from arena._games.calibration import REFEREE_REVISION
 from arena._games.roles import CALIBRATION, Game, Role, Size
+from arena._input import located
 from arena._limits import MAX_MATCHES
-from arena._plugins.entrant import Entrant, content_key, spell
-from arena._plugins.fingerprint import Fingerprinter, sha256_of
 from arena._plugins.registry import Registry
-from arena._plugins.resolver import Resolver, located
 from arena._text import brief
 from arena._tournament.definition import KEYS, Listing, Tournament, game_of, sizes_of
 from arena.exceptions import InputError
@@ -32,8 +33,11 @@ class Entry:
     entrant: Entrant
     max_size: int | None
     fingerprint: str
+    only_at: frozenset[Size] | None = None  # for an opponent that a search found at these sizes
 
     def plays(self, size: Size) -> bool:
+        if self.only_at is not None:
+            return size in self.only_at
         return self.max_size is None or size.magnitude <= self.max_size
 
 
@@ -69,6 +73,13 @@ class Exclusion(NamedTuple):
     reason: str
 
 
+class Absentee(NamedTuple):
+    """A submitted file that could not be entered."""
+
+    label: str
+    reason: str
+
+
 @attrs.frozen(eq=False)
 class Schedule:
     tournament: Tournament
@@ -78,6 +89,7 @@ class Schedule:
     matches: list[Match]
     exclusions: list[Exclusion]
     notes: list[str]
+    absentees: list[Absentee] = attrs.Factory(list)
 
     @property
     def game(self) -> Game:

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import arena
-from arena import _metrics as metrics
 from arena._games.buckets import Tally
 from arena._games.columns import RoundBlock
+from arena._plugins import built_in_metrics as metrics
 from tests.support import cli, cli_json, run, write
 
 

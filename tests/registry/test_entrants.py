@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import arena
-from arena._plugins.syntax import parse
+from arena._entrants.syntax import parse
 from arena.exceptions import InputError
 from tests.support import build, resolve, write
 

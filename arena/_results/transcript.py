@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from arena._games.columns import Block, RoundBlock
 from arena._games.protocols import Floats, Ints
 from arena._games.roles import CALIBRATION, Game
-from arena._transcripts.codec import StoredBlock, decode
+from arena._results.codec import StoredBlock, decode
 from arena.exceptions import DamagedTranscriptError
 
 Columns: TypeAlias = dict[str, NDArray[Any]]

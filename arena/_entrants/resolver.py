@@ -3,20 +3,20 @@
 import functools
 import inspect
 import typing
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from arena._entrants import signatures, values
+from arena._entrants.entrant import Entrant, content_key
+from arena._entrants.factory import Factory
+from arena._entrants.signatures import OPTIONAL, REQUIRED, Parameter
+from arena._entrants.syntax import Call, parse
 from arena._games import protocols
 from arena._games.roles import ADVERSARY, FORECASTER, LABELER, POINTER, Role
+from arena._input import located
 from arena._limits import MAX_NESTING
-from arena._plugins import signatures, values
-from arena._plugins.entrant import Entrant, content_key
-from arena._plugins.factory import Factory
 from arena._plugins.registry import Offer, Registry
-from arena._plugins.signatures import OPTIONAL, REQUIRED, Parameter
-from arena._plugins.syntax import Call, parse
 from arena._records.reader import read
 from arena._records.spec import Record, RecordSpec
 from arena._text import brief, fold, suggest
@@ -30,15 +30,6 @@ SEAT_OF: dict[Any, tuple[Role, bool]] = {
     protocols.Pointer: (POINTER, False),
     protocols.Labeler: (LABELER, False),
 }
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put the place in front of any InputError's message."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{place}: {error}") from error.__cause__
 
 
 def record_spec(keys: Call, folder: Path) -> RecordSpec:

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from arena._plugins.signatures import constructor_parameters, roles_of
+from arena._entrants.signatures import constructor_parameters, roles_of
 
 _Strategy_co = TypeVar("_Strategy_co", covariant=True)
 _SIZES = ("horizon", "cells", "rounds", "reuse")

@@ -4,72 +4,24 @@ import collections.abc
 import enum
 import numbers
 import os
-import re
 import types
 import typing
-from collections.abc import Callable, Collection, Mapping, Sequence
-from decimal import Decimal, InvalidOperation
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 
-from arena._plugins.signatures import REQUIRED, Parameter
-from arena._plugins.syntax import Call, Word
+from arena._entrants.signatures import REQUIRED, Parameter
+from arena._entrants.syntax import Call, Word
+from arena._input import by_known_name, whole_number
 from arena._text import brief, fold, suggest
 from arena.exceptions import InputError
 
-_Value = TypeVar("_Value")
 _CONSTANTS = {"true": True, "false": False, "none": None}
 _SEQUENCES = (list, tuple, collections.abc.Sequence)
 # Converts a value for an annotation that this module does not know, or returns NotImplemented.
 Extension = Callable[[Any, Any], Any]
-
-
-def whole_number(value: object) -> int:
-    """An integer from 1000, 1e3, '1_000', '2^10' or '2**10'."""
-    if isinstance(value, str):
-        if power := re.fullmatch(r"\s*(\d{1,4})\s*(?:\^|\*\*)\s*(\d{1,3})\s*", value):
-            return int(int(power[1]) ** int(power[2]))
-        try:
-            number = Decimal(value)
-            if number.is_finite() and number.adjusted() < 1000 and number == int(number):
-                return int(number)
-        except InvalidOperation:
-            pass
-    elif isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0:
-        return int(value)  # type: ignore[call-overload, no-any-return]
-    raise InputError(f"expected a whole number, got {_shown(value)}")
-
-
-def number_in_range(value: object, lowest: int, highest: int) -> int:
-    number = whole_number(value)
-    if not lowest <= number <= highest:
-        raise InputError(f"{brief(value)} is outside the limits {lowest:,} to {highest:,}")
-    return number
-
-
-def one_of(value: _Value, choices: Collection[Any], noun: str) -> _Value:
-    if value not in choices:
-        offered = suggest(str(value), map(str, choices))
-        raise InputError(f"there is no {noun} {brief(value)}. {offered}")
-    return value
-
-
-def by_known_name(
-    given: Mapping[str, _Value], known: Sequence[str], noun: str
-) -> dict[str, _Value]:
-    """The mapping under the known spelling of each key."""
-    spelling = {fold(name): name for name in known}
-    matched: dict[str, _Value] = {}
-    for key, value in given.items():
-        name = key if key in known else spelling.get(fold(str(key)))
-        if name is None:
-            raise InputError(f"there is no {noun} {brief(key)}. {suggest(str(key), known)}")
-        if name in matched:
-            raise InputError(f"the {noun} {name!r} is given twice")
-        matched[name] = value
-    return matched
 
 
 def match_arguments(call: Call, parameters: Mapping[str, Parameter]) -> dict[str, Any]:
@@ -104,7 +56,7 @@ def convert(value: Any, annotation: Any, folder: Path, extension: Extension) -> 
         items = list(value) if isinstance(value, list | tuple) else [value]
         if origin is tuple and arguments and arguments[-1] is not Ellipsis:
             if len(items) != len(arguments):
-                raise InputError(f"expected a list of {len(arguments)}, got {_shown(value)}")
+                raise InputError(f"expected a list of {len(arguments)}, got {brief(value)}")
         else:
             arguments = (arguments or (Any,))[:1] * len(items)
         converted = [
@@ -135,7 +87,7 @@ def _convert_plain(value: Any, kind: Any) -> Any:
         return plain
     names = {float: "a finite number", int: "a whole number", bool: "true or false", str: "text"}
     expected = names.get(kind) or f"a value of type {getattr(kind, '__name__', kind)}"
-    raise InputError(f"expected {expected}, got {_shown(value)}")
+    raise InputError(f"expected {expected}, got {brief(value)}")
 
 
 def _is_instance(value: Any, kind: Any) -> bool:
@@ -166,7 +118,7 @@ def _choose(value: Any, choices: dict[str, Any]) -> Any:
             return choice
         if isinstance(value, str) and fold(value) == fold(name) and name[0] != "-":
             return choice
-    raise InputError(f"{_shown(value)} is not allowed. {suggest(str(value), choices)}")
+    raise InputError(f"{brief(value)} is not allowed. {suggest(str(value), choices)}")
 
 
 def _existing_path(path: Path) -> Path:
@@ -190,7 +142,3 @@ def _literal(value: Any) -> Any:
         except ValueError:
             continue
     return str(value)
-
-
-def _shown(value: Any) -> str:
-    return f"{value.name}(...)" if isinstance(value, Call) else brief(value)

@@ -17,13 +17,16 @@ class Word(str):
     """An unquoted token. The parameter's annotation decides whether it is a number or a name."""
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Call:
     """A name with arguments, each a Word, a quoted str, a list or a Call."""
 
     name: str
     positional: tuple[Any, ...] = ()
     keywords: dict[str, Any] = attrs.Factory(dict)
+
+    def __repr__(self) -> str:
+        return f"{self.name}(...)"
 
 
 def parse(text: str) -> Call:

@@ -8,13 +8,13 @@ from typing import Any
 
 import attrs
 
+from arena._entrants.factory import Factory
+from arena._entrants.fingerprint import digest_of_path, digest_of_value
+from arena._entrants.signatures import OPTIONAL, is_informed, user_parameters
+from arena._entrants.syntax import quote
 from arena._games.marks import pays_from
 from arena._games.roles import Role
-from arena._plugins.factory import Factory
-from arena._plugins.fingerprint import digest_of_path, digest_of_value
 from arena._plugins.registry import Plugin
-from arena._plugins.signatures import is_informed
-from arena._plugins.syntax import quote
 from arena._records.spec import Record, RecordSpec
 from arena._text import fold
 
@@ -60,6 +60,19 @@ class Entrant:
     def _spelt(self, name: str, spell_value: Callable[[Any], str]) -> str:
         given = [f"{key}={spell_value(self.arguments[key])}" for key in sorted(self.changed)]
         return f"{name}({', '.join(given)})" if given else name
+
+    def settings(self) -> dict[str, int | float | str | None]:
+        """Each parameter's value, defaults included; a nested entrant's under `inner.name`."""
+        found: dict[str, int | float | str | None] = {}
+        for name, parameter in user_parameters(self.cls, self.role).items():
+            value = self.arguments.get(name, parameter.default)
+            if value is None or type(value) in (float, str):
+                found[name] = value
+            elif value is not OPTIONAL:
+                found[name] = value if type(value) is int and abs(value) < 2**63 else spell(value)
+            if isinstance(value, Entrant):
+                found |= {f"{name}.{key}": inner for key, inner in value.settings().items()}
+        return found
 
     def values(self) -> Iterator[Any]:
         """Itself and every argument at every depth."""

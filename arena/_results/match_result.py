@@ -8,11 +8,8 @@ import attrs
 from arena._games.buckets import Buckets
 from arena._games.protocols import Floats, Ints
 from arena._games.roles import Size
-from arena._running.match import Outcome
-from arena._store.rows import Row
-from arena._tournament.schedule import Match
-from arena._transcripts.codec import StoredBlock
-from arena._transcripts.transcript import Transcript, transcript_of
+from arena._results.row import Row
+from arena._results.transcript import Transcript
 from arena.exceptions import InputError
 
 
@@ -107,15 +104,3 @@ def result_from(labels: Iterable[str], size: Size, *sources: Any, **fields: Any)
             source = next(source for source in sources if hasattr(source, field.name))
             fields[field.name] = getattr(source, field.name)
     return MatchResult(**fields)
-
-
-def fresh_result(
-    match: Match, outcome: Outcome, blocks: Iterable[StoredBlock] | None, **place: Any
-) -> MatchResult:
-    """`place` is the match's id and tournament, if it has been stored."""
-    transcript = None
-    if blocks is not None:
-        rounds = outcome.rounds_played
-        transcript = transcript_of(match.size.game, blocks, rounds, place.get("match_id"))
-    labels = match.first.label, match.second.label
-    return result_from(labels, match.size, outcome, match, transcript=transcript, **place)

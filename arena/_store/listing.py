@@ -1,4 +1,4 @@
-"""Rows as the library hands them out, and the listing of matches."""
+"""The listing of stored matches, with its filters."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,23 +6,13 @@ from typing import Any
 import sqlalchemy as sa
 
 from arena._games.roles import CALIBRATION, GAMES, ROLES, SIGNS
-from arena._plugins.resolver import located
-from arena._plugins.values import by_known_name, number_in_range, one_of
-from arena._running.match import STATUSES
+from arena._input import by_known_name, located, number_in_range, one_of
+from arena._results.outcome import STATUSES
+from arena._results.row import Row
 from arena._store.reader import CURRENT_RUNS, Reader, size_of
 from arena._store.schema import entries, matches, results, runs
 from arena._text import brief
 from arena.exceptions import InputError
-
-
-class Row(dict[str, Any]):
-    """A dict whose keys are also attributes. A list of them goes straight into a data frame."""
-
-    def __getattr__(self, name: str) -> Any:
-        try:
-            return self[name]
-        except KeyError:
-            raise AttributeError(f"this row has no {name!r}; it has {', '.join(self)}") from None
 
 
 def result_row(match: Any) -> Row:

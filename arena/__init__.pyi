@@ -1,0 +1,37 @@
+from . import exceptions as exceptions
+from ._api.keeping import compact as compact
+from ._api.keeping import merge as merge
+from ._api.keeping import remove as remove
+from ._api.play import play as play
+from ._api.records import read_record as read_record
+from ._api.run import RunSummary as RunSummary
+from ._api.run import run as run
+from ._api.score import Score as Score
+from ._api.score import score as score
+from ._api.search import attack as attack
+from ._api.search import tune as tune
+from ._api.store import Store as Store
+from ._entrants.factory import Factory as Factory
+from ._entrants.ranges import Range as Range
+from ._games.board import SignGame as SignGame
+from ._games.buckets import Buckets as Buckets
+from ._games.forecasts import draw as draw
+from ._games.marks import compiled as compiled
+from ._games.marks import stays_python as stays_python
+from ._games.protocols import Adversary as Adversary
+from ._games.protocols import Board as Board
+from ._games.protocols import Forecaster as Forecaster
+from ._games.protocols import InformedAdversary as InformedAdversary
+from ._games.protocols import InformedForecaster as InformedForecaster
+from ._games.protocols import Labeler as Labeler
+from ._games.protocols import Mix as Mix
+from ._games.protocols import Move as Move
+from ._games.protocols import Pointer as Pointer
+from ._plugins.hooks import hookimpl as hookimpl
+from ._plugins.metric import metric as metric
+from ._records.spec import Record as Record
+from ._results.match_result import MatchResult as MatchResult
+from ._results.transcript import Transcript as Transcript
+from ._tournament.definition import Tournament as Tournament
+
+__version__: str

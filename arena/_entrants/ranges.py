@@ -1,0 +1,40 @@
+"""Where a parameter may be searched."""
+
+import math
+import numbers
+
+import attrs
+
+from arena._text import brief
+from arena.exceptions import ParameterError
+
+
+@attrs.frozen
+class Range:
+    """Goes in an annotation: `steps: Annotated[int, arena.Range(2, 4096, log=True)] = 100`.
+
+    It guides `arena attack` and `arena tune`, and forbids no value. Both ends are included. `log`
+    searches evenly over the logarithm, and `length` is the number of items to try in a list.
+    """
+
+    low: float
+    high: float
+    log: bool = False
+    length: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.low}..{self.high}"
+
+    def check(self) -> None:
+        """Called when a search begins, so that a mistaken range keeps no plugin from loading."""
+        for end in (self.low, self.high):
+            if not isinstance(end, numbers.Real) or not math.isfinite(end):
+                raise ParameterError(f"a range needs two finite numbers, got {brief(end)}")
+        if self.low > self.high:
+            raise ParameterError(f"the range {self} is reversed; write {self.high}..{self.low}")
+        if self.low == self.high:
+            raise ParameterError(f"the range {self} is empty: it leaves nothing to search")
+        if self.log and self.low <= 0:
+            raise ParameterError(f"the range {self} is logarithmic, so it must start above 0")
+        if self.length is not None and not (isinstance(self.length, int) and self.length >= 1):
+            raise ParameterError(f"the range {self} has the length {brief(self.length)}, below 1")

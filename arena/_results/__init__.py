@@ -1,0 +1,1 @@
+"""What a finished match is: its status, scores and transcript."""

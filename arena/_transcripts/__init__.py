@@ -1,1 +1,0 @@
-"""Transcripts as compressed column blocks, and as arrays read back from them."""
