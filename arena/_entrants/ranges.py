@@ -25,8 +25,7 @@ class Range:
     def __str__(self) -> str:
         return f"{self.low}..{self.high}"
 
-    def check(self) -> None:
-        """Called when a search begins, so that a mistaken range keeps no plugin from loading."""
+    def __attrs_post_init__(self) -> None:
         for end in (self.low, self.high):
             if not isinstance(end, numbers.Real) or not math.isfinite(end):
                 raise ParameterError(f"a range needs two finite numbers, got {brief(end)}")
