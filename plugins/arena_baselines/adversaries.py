@@ -1,6 +1,7 @@
 """Simple adversaries."""
 
 import math
+from typing import Annotated
 
 import attrs
 import numpy as np
@@ -16,11 +17,13 @@ class Bernoulli:
     """One mean for the whole match; drawn uniformly unless it is given."""
 
     rng: np.random.Generator
-    mean: float | None = attrs.field(default=None, validator=optional(PROBABILITY))
+    mean: Annotated[float | None, arena.Range(0, 1)] = attrs.field(
+        default=None, validator=optional(PROBABILITY)
+    )
     chosen: float = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
-        self.chosen = self.rng.random() if self.mean is None else self.mean
+        self.mean = self.chosen = self.rng.random() if self.mean is None else float(self.mean)
 
     def choose(self) -> float:
         return self.chosen
@@ -35,18 +38,34 @@ class Ramp:
     """A staircase of means from 0 to 1, by default of floor(sqrt(T)) + 1 equal steps."""
 
     horizon: int
-    steps: int | None = attrs.field(default=None, validator=optional([ge(2), le(2**24)]))
+    steps: Annotated[int | None, arena.Range(2, 2**16, log=True)] = attrs.field(
+        default=None, validator=optional([ge(2), le(2**24)])
+    )
     stairs: int = attrs.field(init=False)
-    round: int = attrs.field(init=False, default=0)
+    stair: int = attrs.field(init=False, default=-1)
+    mean: float = attrs.field(init=False)
+    left_on_stair: int = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
-        self.stairs = min(self.steps or math.isqrt(self.horizon) + 1, self.horizon)
+        self.steps = self.stairs = min(self.steps or math.isqrt(self.horizon) + 1, self.horizon)
+        self._climb()
 
     def choose(self) -> float:
-        return (self.round * self.stairs // self.horizon) / (self.stairs - 1 or 1)
+        return self.mean
 
     def observe(self, prediction: float, outcome: int) -> None:
-        self.round += 1
+        self.left_on_stair -= 1
+        if not self.left_on_stair:
+            self._climb()
+
+    def _climb(self) -> None:
+        """Round t, counted from 0, is on the stair floor(t stairs / T)."""
+        self.stair += 1
+        self.mean = self.stair / (self.stairs - 1 or 1)
+        self.left_on_stair = self._first_round(self.stair + 1) - self._first_round(self.stair)
+
+    def _first_round(self, stair: int) -> int:
+        return (stair * self.horizon + self.stairs - 1) // self.stairs
 
 
 @arena.compiled
@@ -56,12 +75,15 @@ class Epochs:
 
     horizon: int
     rng: np.random.Generator
-    epochs: int | None = attrs.field(default=None, validator=DIVISIONS)
+    epochs: Annotated[int | None, arena.Range(1, 2**16, log=True)] = attrs.field(
+        default=None, validator=DIVISIONS
+    )
     means: np.ndarray = attrs.field(init=False)
     round: int = attrs.field(init=False, default=0)
 
     def __attrs_post_init__(self) -> None:
-        self.means = self.rng.random(min(self.epochs or cube_root(self.horizon), self.horizon))
+        self.epochs = min(self.epochs or cube_root(self.horizon), self.horizon)
+        self.means = self.rng.random(self.epochs)
 
     def choose(self) -> float:
         return float(self.means[self.round * len(self.means) // self.horizon])
@@ -107,12 +129,16 @@ class Greedy:
     errors: dict[float, float] = attrs.field(init=False, factory=dict)
 
     def choose(self, mix: arena.Mix) -> float:
-        advantage_of_one = 0.0
+        return 1.0 if self.advantage_of_one(mix) > 0 else 0.0
+
+    def advantage_of_one(self, mix: arena.Mix) -> float:
+        """The mix's expected |E| after a one, less that after a zero."""
+        advantage = 0.0
         for index in range(len(mix.points)):
             point = float(mix.points[index])
             after_zero = self.errors.get(point, 0.0) + point
-            advantage_of_one += mix.weights[index] * (abs(after_zero - 1) - abs(after_zero))
-        return 1.0 if advantage_of_one > 0 else 0.0
+            advantage += mix.weights[index] * (abs(after_zero - 1) - abs(after_zero))
+        return advantage
 
     def observe(self, prediction: float, outcome: int) -> None:
         self.errors[prediction] = self.errors.get(prediction, 0.0) + (prediction - outcome)

@@ -1,9 +1,11 @@
 """Forecasters that fit in a few lines."""
 
+from typing import Annotated
+
 import attrs
 
 import arena
-from arena_baselines.grids import DIVISIONS, PROBABILITY, cube_root, nearest_on_grid
+from arena_baselines.grids import DIVISIONS, PROBABILITY, Grid, cube_root, nearest_on_grid
 
 
 @arena.compiled
@@ -12,11 +14,11 @@ class Hart:
     """Hart's rounding: the grid point nearest to the announced mean."""
 
     horizon: int
-    grid: int | None = attrs.field(default=None, validator=DIVISIONS)
+    grid: Grid = attrs.field(default=None, validator=DIVISIONS)
     divisions: int = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
-        self.divisions = self.grid or cube_root(self.horizon)
+        self.grid = self.divisions = self.grid or cube_root(self.horizon)
 
     def predict(self, mean: float) -> float:
         return nearest_on_grid(mean, self.divisions)
@@ -42,7 +44,7 @@ class Truthful:
 class Constant:
     """The same prediction every round."""
 
-    value: float = attrs.field(default=0.5, validator=PROBABILITY)
+    value: Annotated[float, arena.Range(0, 1)] = attrs.field(default=0.5, validator=PROBABILITY)
 
     def predict(self) -> float:
         return self.value
@@ -57,16 +59,17 @@ class Frequency:
     """The running mean of the outcomes, on the grid; 1/2 stands in before the first."""
 
     horizon: int
-    grid: int | None = attrs.field(default=None, validator=DIVISIONS)
+    grid: Grid = attrs.field(default=None, validator=DIVISIONS)
     divisions: int = attrs.field(init=False)
     ones: int = attrs.field(init=False, default=0)
     seen: int = attrs.field(init=False, default=0)
 
     def __attrs_post_init__(self) -> None:
-        self.divisions = self.grid or cube_root(self.horizon)
+        self.grid = self.divisions = self.grid or cube_root(self.horizon)
 
     def predict(self) -> float:
-        return nearest_on_grid(self.ones / self.seen if self.seen else 0.5, self.divisions)
+        frequency = self.ones / self.seen if self.seen else 0.5
+        return round(frequency * self.divisions) / self.divisions
 
     def observe(self, prediction: float, outcome: int) -> None:
         self.ones += outcome

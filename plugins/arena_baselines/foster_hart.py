@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 import arena
-from arena_baselines.grids import DIVISIONS, cube_root
+from arena_baselines.grids import DIVISIONS, Grid, cube_root
 
 _STALE = -1
 
@@ -55,11 +55,12 @@ class FosterHart:
     """Forecast hedging: mix two neighbours whose errors have opposite signs."""
 
     horizon: int
-    grid: int | None = attrs.field(default=None, validator=DIVISIONS)
+    grid: Grid = attrs.field(default=None, validator=DIVISIONS)
     hedges: Hedges = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
-        self.hedges = Hedges(1, self.grid or cube_root(self.horizon))
+        self.grid = self.grid or cube_root(self.horizon)
+        self.hedges = Hedges(1, self.grid)
 
     def predict(self) -> arena.Mix:
         return self.hedges.mix(0)

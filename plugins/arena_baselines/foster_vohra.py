@@ -1,5 +1,7 @@
 """Calibration through internal regret, after Foster and Vohra (1998)."""
 
+from typing import Annotated, Literal
+
 import attrs
 import numpy as np
 from attrs.validators import ge, le, optional
@@ -19,7 +21,11 @@ class FosterVohra:
     """
 
     horizon: int
-    grid: int | None = attrs.field(default=None, validator=optional([ge(1), le(4096)]))
+    grid: Annotated[int | None, arena.Range(2, 512, log=True)] = attrs.field(
+        default=None, validator=optional([ge(1), le(4096)])
+    )
+    regret: Literal["all", "neighbours"] = "all"
+    span: int = attrs.field(init=False)  # R[i][j] counts where j is at most this far from i
     points: np.ndarray = attrs.field(init=False)
     weights: np.ndarray = attrs.field(init=False)
     weight_sums: np.ndarray = attrs.field(init=False)
@@ -32,7 +38,8 @@ class FosterVohra:
     high: int = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
-        grid = self.grid or cube_root(self.horizon)
+        self.grid = grid = self.grid or cube_root(self.horizon)
+        self.span = 1 if self.regret == "neighbours" else grid
         self.points = np.arange(grid + 1) / grid
         self.weights, self.weight_sums, self.outcome_sums = np.zeros((3, grid + 1))
         self.reach = np.arange(grid + 1)
@@ -51,15 +58,17 @@ class FosterVohra:
             self.weight_sums[point] += self.weights[point]
             self.outcome_sums[point] += self.weights[point] * outcome
             reach = int(self.reach[point])
-            while reach != point and self.regret(point, reach) <= 0:
+            while reach != point and self._regret(point, reach) <= 0:
                 reach += 1 if reach < point else -1
-            while point <= reach < len(self.points) - 1 and self.regret(point, reach + 1) > 0:
+            highest = min(point + self.span, len(self.points) - 1)
+            lowest = max(point - self.span, 0)
+            while point <= reach < highest and self._regret(point, reach + 1) > 0:
                 reach += 1
-            while 0 < reach <= point and self.regret(point, reach - 1) > 0:
+            while lowest < reach <= point and self._regret(point, reach - 1) > 0:
                 reach -= 1
             self.reach[point] = reach
 
-    def regret(self, source: int, target: int) -> float:
+    def _regret(self, source: int, target: int) -> float:
         """R[source][target]: the squared loss saved by moving source's weight to target."""
         played, instead = self.points[source], self.points[target]
         pull = 2 * self.outcome_sums[source] - self.weight_sums[source] * (played + instead)
@@ -108,7 +117,7 @@ class FosterVohra:
         for source in range(low, high + 1):
             leftmost[source] = min(source, reach[source])
             for target in range(leftmost[source], max(source, reach[source]) + 1):
-                flows[source, target] = self.regret(source, target)
+                flows[source, target] = self._regret(source, target)
             while covered < reach[source]:
                 covered += 1
                 first_source[covered] = source

@@ -1,5 +1,7 @@
 """Making an informed forecaster blind. docs/strategies.md gives the argument for its guarantee."""
 
+from typing import Annotated
+
 import attrs
 from attrs.validators import ge, le, optional
 
@@ -14,7 +16,9 @@ class Hedged:
 
     horizon: int
     inner: arena.Factory[arena.InformedForecaster]
-    resolution: int | None = attrs.field(default=None, validator=optional([ge(1), le(2**40)]))
+    resolution: Annotated[int | None, arena.Range(16, 2**16, log=True)] = attrs.field(
+        default=None, validator=optional([ge(1), le(2**40)])
+    )
     forecaster: arena.InformedForecaster = attrs.field(init=False)
     steps: int = attrs.field(init=False)  # N
     residuals: dict[float, float] = attrs.field(init=False, factory=dict)  # M(p)
@@ -33,6 +37,7 @@ class Hedged:
             )
         # The power of two at or above 4 sqrt(T).
         self.steps = self.resolution or 1 << ((16 * self.horizon - 1).bit_length() + 1) // 2
+        self.resolution = self.steps
 
     def predict(self) -> arena.Mix:
         low, high = 0, self.steps

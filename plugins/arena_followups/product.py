@@ -1,6 +1,7 @@
 """The product of bisections, after Qiao and Valiant, arXiv 2012.03454."""
 
 from collections.abc import Generator, Iterator
+from typing import Annotated
 
 import attrs
 
@@ -22,7 +23,7 @@ class Product:
 
     cells: int
     rounds: int
-    depth: int | None = None
+    depth: Annotated[int | None, arena.Range(1, 10)] = None
     levels: int = attrs.field(init=False)
     steps: int = attrs.field(init=False)
     _board: arena.Board = attrs.field(init=False)

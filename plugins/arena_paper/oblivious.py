@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from typing import Literal
+from typing import Annotated, Literal, TypeAlias
 
 import attrs
 import numpy as np
@@ -14,6 +14,8 @@ from arena_paper.tree import Shape, Tree, shapes_within
 
 TREE = arena.Factory(Tree)
 BOARD_SIZE = optional([ge(1), le(2**24)])
+Cells: TypeAlias = Annotated[int | None, arena.Range(2, 4096, log=True)]
+Rounds: TypeAlias = Annotated[int | None, arena.Range(1, 1024, log=True)]
 _LAMBDA = 0.15229
 
 
@@ -42,8 +44,8 @@ class Oblivious:
     rng: np.random.Generator
     pointer: arena.Factory[arena.Pointer] = TREE
     constants: Literal["working", "paper"] = "working"
-    cells: int | None = attrs.field(default=None, validator=BOARD_SIZE)
-    rounds: int | None = attrs.field(default=None, validator=BOARD_SIZE)
+    cells: Cells = attrs.field(default=None, validator=BOARD_SIZE)
+    rounds: Rounds = attrs.field(default=None, validator=BOARD_SIZE)
     batch_means: np.ndarray = attrs.field(init=False)
     batch: int = attrs.field(init=False, default=-1)
     left_in_batch: int = attrs.field(init=False, default=0)
@@ -52,10 +54,10 @@ class Oblivious:
         if self.constants == "paper" and (self.cells or self.rounds):
             raise ParameterError("constants=paper fixes cells and rounds; leave them out")
         shape = (paper_shape if self.constants == "paper" else working_shape)(self.horizon)
-        cells = self.cells or shape.cells
-        pointed = self._pointed_cells(cells, self.rounds or shape.rounds)
+        self.cells, self.rounds = self.cells or shape.cells, self.rounds or shape.rounds
+        pointed = self._pointed_cells(self.cells, self.rounds)
         if 1 <= len(pointed) <= self.horizon:
-            self.batch_means = 1 / 4 + np.array(pointed) / (2 * cells)
+            self.batch_means = 1 / 4 + np.array(pointed) / (2 * self.cells)
         else:
             self.batch_means = np.array([0.5])
         self._next_batch()

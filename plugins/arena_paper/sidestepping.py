@@ -1,14 +1,14 @@
 """Algorithm 4: the adaptive adversary that turns a pointer into calibration error."""
 
 import math
-from typing import Literal
+from typing import Annotated, Literal
 
 import attrs
 from attrs.validators import gt, optional
 
 import arena
 from arena.exceptions import ParameterError
-from arena_paper.oblivious import BOARD_SIZE, TREE, working_shape
+from arena_paper.oblivious import BOARD_SIZE, TREE, Cells, Rounds, working_shape
 
 STOPPED = 0
 _THRESHOLD_SCALE = 1.5  # docs/strategies.md says how it was chosen
@@ -47,9 +47,11 @@ class Sidestepping:
     horizon: int
     pointer: arena.Factory[arena.Pointer] = TREE
     constants: Literal["working", "paper"] = "working"
-    cells: int | None = attrs.field(default=None, validator=BOARD_SIZE)
-    rounds: int | None = attrs.field(default=None, validator=BOARD_SIZE)
-    threshold: float | None = attrs.field(default=None, validator=optional(gt(0)))
+    cells: Cells = attrs.field(default=None, validator=BOARD_SIZE)
+    rounds: Rounds = attrs.field(default=None, validator=BOARD_SIZE)
+    threshold: Annotated[float | None, arena.Range(1, 8192, log=True)] = attrs.field(
+        default=None, validator=optional(gt(0))
+    )
     alpha: float = attrs.field(default=1.0, validator=gt(0))
 
     game: PointerGame = attrs.field(init=False)
@@ -76,6 +78,7 @@ class Sidestepping:
             shape = working_shape(self.horizon)
             self.width, rounds = self.cells or shape.cells, self.rounds or shape.rounds
             self.theta = self.threshold or _THRESHOLD_SCALE * math.sqrt(self.horizon / rounds)
+        self.cells, self.rounds, self.threshold = self.width, rounds, float(self.theta)
         pointer = self.pointer(cells=self.width, rounds=rounds, reuse=True)
         self.game = PointerGame(pointer, arena.SignGame(self.width, rounds))
         self._start_epoch()

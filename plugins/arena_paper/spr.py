@@ -1,5 +1,7 @@
 """Algorithm 1: calibration from sign preservation with reuse."""
 
+from typing import Annotated
+
 import attrs
 
 import arena
@@ -17,12 +19,12 @@ class Spr:
 
     horizon: int
     labeler: arena.Factory[arena.Labeler] = RECURSIVE
-    h: int | None = None
+    h: Annotated[int | None, arena.Range(1, 12)] = None
     games: Games = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
         tau = max(2, log2_ceiling(self.horizon))
-        h = round(tau / 3) if self.h is None else self.h
+        self.h = h = round(tau / 3) if self.h is None else self.h
         if not 1 <= h <= tau - 1:
             raise ParameterError(f"h must be from 1 to {tau - 1} at this horizon, got {h}")
         # The paper loops to level tau, and shows that no level past tau - h is reached.

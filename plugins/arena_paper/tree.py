@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from math import comb
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import attrs
 import numpy as np
@@ -62,8 +62,8 @@ class Tree:
     cells: int
     rounds: int
     rng: np.random.Generator
-    depth: int | None = None
-    zeros: int | None = None
+    depth: Annotated[int | None, arena.Range(1, 14)] = None
+    zeros: Annotated[int | None, arena.Range(0, 8)] = None
     shape: Shape = attrs.field(init=False)
     _zero_patterns: Iterator[tuple[int, ...]] = attrs.field(init=False)
     _coins: dict[tuple[bool, ...], int] = attrs.field(init=False, factory=dict)

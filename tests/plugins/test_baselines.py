@@ -17,18 +17,19 @@ def on_grid(mix, grid):
     return weights
 
 
-@given(SEEDS, st.integers(1, 24))
-def test_foster_vohra_balances_its_flows_every_round(seed, grid):
+@given(SEEDS, st.integers(1, 24), st.sampled_from(["all", "neighbours"]))
+def test_foster_vohra_balances_its_flows_every_round(seed, grid, counted):
     """Against the whole regret matrix, kept as its definition says."""
     forecaster, rng = (
-        build("forecaster", f"foster_vohra(grid={grid})", horizon=500),
+        build("forecaster", f"foster_vohra(grid={grid}, regret={counted})", horizon=500),
         np.random.default_rng(seed),
     )
     regret, points = np.zeros((grid + 1, grid + 1)), np.arange(grid + 1) / grid
+    counts = np.abs(points[:, None] - points) < (1.5 / grid if counted == "neighbours" else 2)
     for mean in drifting_means(seed, 500):
         weights = on_grid(forecaster.predict(), grid)
-        flows = weights[:, None] * np.maximum(regret, 0)
-        assert weights.sum() == pytest.approx(1) and weights.min() >= 0
+        flows = weights[:, None] * np.maximum(regret, 0) * counts
+        assert abs(weights.sum() - 1) < 1e-9 and weights.min() >= 0
         assert np.abs(flows.sum(axis=0) - flows.sum(axis=1)).max() < 1e-9
         outcome = int(rng.random() < mean) if seed % 3 else int(weights @ points < 0.5)
         forecaster.observe(points[weights.argmax()], outcome)

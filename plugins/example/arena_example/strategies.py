@@ -1,5 +1,7 @@
 """One small strategy for each role."""
 
+from typing import Annotated
+
 import attrs
 from attrs.validators import ge
 
@@ -11,7 +13,7 @@ import arena
 class Laplace:
     """The smoothed frequency of ones, rounded to a grid."""
 
-    grid: int = attrs.field(default=20, validator=ge(1))
+    grid: Annotated[int, arena.Range(2, 1024, log=True)] = attrs.field(default=20, validator=ge(1))
     ones: int = attrs.field(default=0, init=False)
     seen: int = attrs.field(default=0, init=False)
 
@@ -28,7 +30,9 @@ class Laplace:
 class Seasons:
     """A mean that rises from 0 to 1 and falls again, once in each period."""
 
-    period: int = attrs.field(default=365, validator=ge(2))
+    period: Annotated[int, arena.Range(2, 2**24, log=True)] = attrs.field(
+        default=365, validator=ge(2)
+    )
     day: int = attrs.field(default=0, init=False)
 
     def choose(self) -> float:
