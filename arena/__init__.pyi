@@ -27,6 +27,7 @@ from ._games.protocols import Labeler as Labeler
 from ._games.protocols import Mix as Mix
 from ._games.protocols import Move as Move
 from ._games.protocols import Pointer as Pointer
+from ._plugins.built_in_metrics import smooth_calibration_error as smooth_calibration_error
 from ._plugins.hooks import hookimpl as hookimpl
 from ._plugins.metric import metric as metric
 from ._records.spec import Record as Record

@@ -1,7 +1,6 @@
 """Which strategies a check is about."""
 
 import inspect
-import typing
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,7 +10,7 @@ from arena._checking.sparring import STAND_INS, sample_record
 from arena._entrants import signatures
 from arena._entrants.entrant import Entrant
 from arena._entrants.factory import Factory
-from arena._entrants.resolver import SEAT_OF, Resolver
+from arena._entrants.resolver import Resolver, seat_of
 from arena._entrants.syntax import Call, parse
 from arena._games.roles import ROLES, Role
 from arena._input import one_of
@@ -95,7 +94,7 @@ def _completed(cls: type, role: Role) -> Factory[Any]:
     """The class, with stand-ins for the required parameters that take a strategy or a record."""
     given: dict[str, Any] = {}
     for name, parameter in signatures.user_parameters(cls, role).items():
-        seat = SEAT_OF.get(next(iter(typing.get_args(parameter.annotation)), None))
+        seat = seat_of(parameter.annotation)
         if parameter.default is signatures.REQUIRED and parameter.annotation is Record:
             given[name] = sample_record(LONGEST_HORIZON)
         elif parameter.default is signatures.REQUIRED and seat:

@@ -1,7 +1,7 @@
 """A strategy with its parameters settled."""
 
 import enum
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ import attrs
 from arena._entrants.factory import Factory
 from arena._entrants.fingerprint import digest_of_path, digest_of_value
 from arena._entrants.signatures import OPTIONAL, is_informed, user_parameters
-from arena._entrants.syntax import quote
+from arena._entrants.syntax import quote, word_or_quote
 from arena._games.marks import pays_from
 from arena._games.roles import Role
 from arena._plugins.registry import Plugin
@@ -56,6 +56,18 @@ class Entrant:
         """Text that resolves to this entrant from any folder."""
         name = f"{self.plugin.name}.{self.name}" if qualified and self.plugin else self.short_name
         return self._spelt(name, lambda value: spell(value, qualified))
+
+    def written(self, also: Collection[str] = ()) -> str:
+        """As a person would write it, to paste anywhere. `also` names defaults to spell out."""
+
+        def write(key: str, value: Any) -> str:
+            if isinstance(value, Entrant):
+                return value.written([n.partition(".")[2] for n in also if n.startswith(f"{key}.")])
+            return word_or_quote(value) if isinstance(value, str) else spell(value)
+
+        shown = {*self.changed, *(name.partition(".")[0] for name in also)}
+        given = [f"{k}={write(k, value)}" for k, value in self.arguments.items() if k in shown]
+        return f"{self.short_name}({', '.join(given)})" if given else self.short_name
 
     def _spelt(self, name: str, spell_value: Callable[[Any], str]) -> str:
         given = [f"{key}={spell_value(self.arguments[key])}" for key in sorted(self.changed)]

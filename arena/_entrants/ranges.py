@@ -2,9 +2,13 @@
 
 import math
 import numbers
+import re
+from typing import Any
 
 import attrs
 
+from arena._entrants.syntax import Word
+from arena._input import whole_number
 from arena._text import brief
 from arena.exceptions import ParameterError
 
@@ -37,3 +41,17 @@ class Range:
             raise ParameterError(f"the range {self} is logarithmic, so it must start above 0")
         if self.length is not None and not (isinstance(self.length, int) and self.length >= 1):
             raise ParameterError(f"the range {self} has the length {brief(self.length)}, below 1")
+
+
+_END = r"[+-]?(?:\d+(?:\^|\*\*)\d+|(?:\d[\d_]*(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?)"
+
+
+def range_written(value: Any) -> Range | None:
+    """The Range that a parameter's value stands for, if it is one or the word `low..high`."""
+    if isinstance(value, Word) and (ends := re.fullmatch(rf"({_END})\.\.({_END})", value)):
+        low, high = (
+            whole_number(end) if re.fullmatch(r"[+-]?[\d_^*]+", end) else float(end)
+            for end in ends.groups()
+        )
+        return Range(low, high, log=0 < 100 * low <= high)
+    return value if isinstance(value, Range) else None

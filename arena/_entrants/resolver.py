@@ -10,6 +10,7 @@ from typing import Any
 from arena._entrants import signatures, values
 from arena._entrants.entrant import Entrant, content_key
 from arena._entrants.factory import Factory
+from arena._entrants.ranges import range_written
 from arena._entrants.signatures import OPTIONAL, REQUIRED, Parameter
 from arena._entrants.syntax import Call, parse
 from arena._games import protocols
@@ -22,7 +23,7 @@ from arena._records.spec import Record, RecordSpec
 from arena._text import brief, fold, suggest
 from arena.exceptions import InputError
 
-SEAT_OF: dict[Any, tuple[Role, bool]] = {
+_SEAT_OF: dict[Any, tuple[Role, bool]] = {
     protocols.Forecaster: (FORECASTER, False),
     protocols.InformedForecaster: (FORECASTER, True),
     protocols.Adversary: (ADVERSARY, False),
@@ -30,6 +31,12 @@ SEAT_OF: dict[Any, tuple[Role, bool]] = {
     protocols.Pointer: (POINTER, False),
     protocols.Labeler: (LABELER, False),
 }
+
+
+def seat_of(annotation: Any) -> tuple[Role, bool] | None:
+    """The role and informedness that `Factory[SomeProtocol]` asks for."""
+    is_factory = typing.get_origin(annotation) is Factory
+    return _SEAT_OF.get(typing.get_args(annotation)[0]) if is_factory else None
 
 
 def record_spec(keys: Call, folder: Path) -> RecordSpec:
@@ -78,7 +85,7 @@ class Resolver:
         """`written` is text, a class, or a class with parameters (a Factory or a partial)."""
         if self._depth > MAX_NESTING:
             raise InputError(f"entrants may be nested at most {MAX_NESTING} deep")
-        cls, offer, call = self._identify(role, written)
+        cls, offer, call = self.identify(role, written)
         self._depth += 1
         try:
             with located(call.name):
@@ -91,7 +98,8 @@ class Resolver:
         short_name = self.registry.shortest_name(offer)
         return Entrant(role, cls, offer.name, short_name, offer.plugin, arguments, changed)
 
-    def _identify(self, role: Role, written: Any) -> tuple[type, Offer | None, Call]:
+    def identify(self, role: Role, written: Any) -> tuple[type, Offer | None, Call]:
+        """The class, its offer if a plugin has made one, and the arguments as they were written."""
         if isinstance(written, Factory) and isinstance(written.strategy, str):
             written = Call(written.strategy, (), written.parameters)
         if isinstance(written, str | Call):
@@ -162,11 +170,16 @@ class Resolver:
         return values.convert(value, annotation, self._folder, self._convert_own_types)
 
     def _convert_own_types(self, value: Any, annotation: Any) -> Any:
+        if annotation not in (str, Path) and (opened := range_written(value)):
+            raise InputError(
+                f"the range {opened} needs a search: `arena tune`, or --among of `arena attack`. "
+                "Here, give one value"
+            )
         if annotation is Record:
             return self._record(value)
         if (typing.get_origin(annotation) or annotation) is not Factory:
             return NotImplemented
-        seat = SEAT_OF.get(next(iter(typing.get_args(annotation)), None))
+        seat = seat_of(annotation)
         if seat is None:
             raise InputError("annotate it with the protocol that it takes, as in Factory[Labeler]")
         role, informed = seat

@@ -8,7 +8,9 @@ from typing import Any
 
 import attrs
 
+from arena._entrants.ranges import Range
 from arena._games.roles import ADVERSARY, FORECASTER, ROLES, Role
+from arena._input import located
 from arena.exceptions import InputError
 
 REQUIRED: Any = inspect.Parameter.empty
@@ -20,6 +22,7 @@ class Parameter:
     name: str
     annotation: Any
     default: Any
+    range: Range | None = None
 
 
 @cache
@@ -31,11 +34,19 @@ def constructor_parameters(cls: type) -> dict[str, Parameter]:
             continue
         made_afresh = found.default is attrs.NOTHING or repr(found.default) == "<factory>"
         default = OPTIONAL if made_afresh else found.default
-        parameters[name] = Parameter(name, evaluate(found.annotation, cls), default)
+        with located(name):
+            declared = _range_in(evaluate(found.annotation, cls, extras=True))
+        parameters[name] = Parameter(name, evaluate(found.annotation, cls), default, declared)
     return parameters
 
 
-def evaluate(annotation: Any, cls: type) -> Any:
+def _range_in(annotation: Any) -> Range | None:
+    if isinstance(annotation, Range):
+        return annotation
+    return next(filter(None, map(_range_in, typing.get_args(annotation))), None)
+
+
+def evaluate(annotation: Any, cls: type, extras: bool = False) -> Any:
     """The annotation as an object; Any where it is absent or names something not imported."""
     if annotation is inspect.Parameter.empty:
         return Any
@@ -43,7 +54,7 @@ def evaluate(annotation: Any, cls: type) -> Any:
     for base in cls.__mro__:
         scope = getattr(sys.modules.get(base.__module__), "__dict__", {})
         try:
-            return typing.get_type_hints(holder, scope, {})["it"]
+            return typing.get_type_hints(holder, scope, {}, extras)["it"]
         except (NameError, AttributeError, TypeError, SyntaxError):
             continue
     return Any

@@ -29,13 +29,19 @@ class Call:
         return f"{self.name}(...)"
 
 
-def parse(text: str) -> Call:
+def parse_value(text: str) -> Any:
+    """Anything that may follow `name=`."""
     if len(text) > MAX_ENTRANT_LENGTH:
         raise InputError(f"an entrant may have at most {MAX_ENTRANT_LENGTH:,} characters")
     parser = _Parser(text)
     value = parser.value(depth=0)
     if parser.tokens:
         parser.fail("the end")
+    return value
+
+
+def parse(text: str) -> Call:
+    value = parse_value(text)
     if isinstance(value, Word):
         return Call(str(value))
     if not isinstance(value, Call):
@@ -46,6 +52,12 @@ def parse(text: str) -> Call:
 def quote(text: str) -> str:
     """Text as a literal. A quote is doubled and a backslash is plain, which suits Windows paths."""
     return '"' + text.replace('"', '""') + '"'
+
+
+def word_or_quote(text: str) -> str:
+    """Without quotes where no annotation could take the word for anything but this text."""
+    is_constant = text.lower() in ("true", "false", "none", "nan", "inf", "infinity")
+    return text if text.isidentifier() and not is_constant else quote(text)
 
 
 class _Parser:

@@ -1,0 +1,1 @@
+"""Searching for the opponents that hurt most, and for the parameters that are hurt least."""
