@@ -1,16 +1,24 @@
 """Opening the file: what it is, which format it has, and clear errors when SQLite refuses."""
 
 import sqlite3
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import sqlalchemy as sa
 
-from arena._store.schema import APPLICATION_ID, FORMAT_VERSION
+from arena._store.migrations.versions import format_1, format_2
+from arena._store.opening import APPLICATION_ID, BUSY_SECONDS, open_for_reading
+from arena._store.schema import FORMAT_VERSION
 from arena.exceptions import StoreError
 
-BUSY_SECONDS = 30
+_ALEMBIC_STAMP = (
+    "CREATE TABLE alembic_version (version_num VARCHAR(32) NOT NULL, "
+    "CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num))",
+    f"INSERT INTO alembic_version VALUES ('{FORMAT_VERSION}')",
+)
+_one_migration_at_a_time = threading.Lock()  # Alembic keeps the running one in globals
 _SAFE = "Whatever was stored before is safe"
 _ADVICE = {
     "SQLITE_NOTADB": "is not an arena database; choose another file with --db",
@@ -25,17 +33,20 @@ _ADVICE = {
 
 def engine_for(path: Path, writing: bool) -> sa.Engine:
     """A reader never creates the file or changes a row, and holds no connection between calls."""
+    real = path.resolve()
 
-    # Not mode=ro: a reader must be able to roll back what a killed writer left.
-    uri = f"{path.resolve().as_uri()}?mode={'rwc' if writing else 'rw'}"
+    def connect(uri: str) -> sqlite3.Connection:
+        return sqlite3.connect(uri, BUSY_SECONDS, uri=True, isolation_level=None)
 
-    def connect() -> sqlite3.Connection:
-        connection = sqlite3.connect(uri, BUSY_SECONDS, uri=True, isolation_level=None)
+    def create() -> sqlite3.Connection:
+        if not writing:
+            return open_for_reading(real, connect)
+        connection = connect(f"{real.as_uri()}?mode=rwc")
         connection.execute("PRAGMA trusted_schema = OFF")
-        connection.execute(f"PRAGMA {'foreign_keys' if writing else 'query_only'} = ON")
+        connection.execute("PRAGMA foreign_keys = ON")
         return connection
 
-    return sa.create_engine("sqlite://", creator=connect, poolclass=sa.NullPool)
+    return sa.create_engine("sqlite://", creator=create, poolclass=sa.NullPool)
 
 
 @contextmanager
@@ -90,12 +101,17 @@ def check_is_file(path: Path) -> bool:
     return True
 
 
-def upgrade(connection: sa.Connection) -> None:
-    """Bring the schema up to date, inside the caller's transaction."""
-    from alembic import command, config
+def upgrade(connection: sa.Connection, version: int) -> None:
+    """Bring the schema from this format to the current one, inside the caller's transaction."""
+    if version:
+        from alembic import command, config
 
-    settings = config.Config(attributes={"connection": connection})
-    settings.set_main_option("script_location", "arena._store:migrations")
-    command.upgrade(settings, str(FORMAT_VERSION))
+        settings = config.Config(attributes={"connection": connection})
+        settings.set_main_option("script_location", "arena._store:migrations")
+        with _one_migration_at_a_time:
+            command.upgrade(settings, str(FORMAT_VERSION))
+    else:  # no rows to carry over, and importing Alembic takes longer than a short tournament
+        for statement in (*format_1.STATEMENTS, *format_2.STATEMENTS, *_ALEMBIC_STAMP):
+            connection.exec_driver_sql(statement.strip())
     connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
     connection.exec_driver_sql(f"PRAGMA user_version = {FORMAT_VERSION}")

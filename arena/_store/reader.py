@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
@@ -16,13 +16,21 @@ from arena._games.roles import GAMES, Size
 from arena._results.codec import StoredBlock
 from arena._results.outcome import FORFEIT, OK
 from arena._results.transcript import Transcript
-from arena._store import database, schema
+from arena._store import database, older, schema
 from arena._store.schema import blocks, entries, matches, results, runs
 from arena._text import brief, suggest
 from arena.exceptions import DamagedTranscriptError, InputError, StoreError
 
+SETTLED = (OK, FORFEIT)  # time-outs and crashes are tried again
 _BLOCKS_AT_ONCE, _IDS_AT_ONCE = 16, 100
 CURRENT_RUNS = sa.select(sa.func.max(runs.c.run_id)).group_by(runs.c.tournament)
+
+
+class Parameter(NamedTuple):
+    role: str
+    label: str
+    name: str
+    value: int | float | str | None
 
 
 def size_of(row: Any) -> Size:
@@ -63,6 +71,9 @@ class Reader:
             self._engine.connect() as connection,
             database.transaction(connection, self.path, writing=False),
         ):
+            driver: Any = connection.connection.driver_connection
+            older.present_as_current(driver)
+            driver.execute("PRAGMA query_only = ON")
             self._open.connection = connection
             try:
                 yield connection
@@ -91,10 +102,24 @@ class Reader:
     def part_of_run(self, table: sa.Table, run_id: int) -> Sequence[Any]:
         return self.fetch(table.select().where(table.c.run_id == run_id))
 
+    def parameters(self, run_id: int) -> Sequence[Any]:
+        """Rows of role, label, name and value; of format 1, only those that were written out."""
+        with self.one_view() as connection:
+            if database.format_of(connection, self.path) == 1:
+                found: Sequence[Any] = older.settings_of(self.part_of_run(schema.entrants, run_id))
+            else:
+                found = self.part_of_run(schema.settings, run_id)
+        return [Parameter(*row[1:]) for row in found]
+
+    def trials(self, size: Size, seed: int, metric: str, metric_fingerprint: str) -> Sequence[Any]:
+        """What searches have played at this size and seed, as this version of a metric saw it."""
+        query = schema.trials.select().filter_by(seed=seed, **size._asdict())
+        return self.fetch(query.filter_by(metric=metric, metric_fingerprint=metric_fingerprint))
+
     def settled(self, transcripts: bool) -> set[str]:
-        """The identities that need no play: time-outs and crashes are tried again."""
+        """The identities that need no play."""
         query = sa.select(matches.c.identity).join(results)
-        query = query.where(results.c.status.in_([OK, FORFEIT]))
+        query = query.where(results.c.status.in_(SETTLED))
         query = query.where(results.c.has_transcript) if transcripts else query
         return {row[0] for row in self.fetch(query)}
 

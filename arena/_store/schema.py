@@ -4,8 +4,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-APPLICATION_ID = 0x43414C41  # "CALA", in the file's header
-FORMAT_VERSION = 1  # the number of the newest migration, kept in the header's user_version
+FORMAT_VERSION = 2  # the number of the newest migration, kept in the header's user_version
 
 metadata = sa.MetaData()
 
@@ -29,6 +28,13 @@ runs = sa.Table(
     _required("digest", sa.Text),
     _required("started_at", sa.Text),
     sa.Column("finished_at", sa.Text),
+    sa.Column("metric", sa.Text),
+)
+environments = sa.Table(
+    "environments",
+    metadata,
+    _required("environment_id", sa.Integer, primary_key=True),
+    _required("versions", sa.Text),
 )
 entrants = sa.Table(
     "entrants",
@@ -39,6 +45,22 @@ entrants = sa.Table(
     _required("position", sa.Integer),
     _required("entrant", sa.Text),
     _required("informed", sa.Boolean),
+)
+settings = sa.Table(
+    "settings",
+    metadata,
+    _part_of("runs", "run_id"),
+    _required("role", sa.Text, primary_key=True),
+    _required("label", sa.Text, primary_key=True),
+    _required("name", sa.Text, primary_key=True),
+    sa.Column("value"),  # of no type, so that a number stays a number and text stays text
+)
+absentees = sa.Table(
+    "absentees",
+    metadata,
+    _required("run_id", sa.Integer, sa.ForeignKey("runs.run_id")),
+    _required("label", sa.Text),
+    _required("reason", sa.Text),
 )
 exclusions = sa.Table(
     "exclusions",
@@ -93,6 +115,7 @@ results = sa.Table(
     sa.Column("failure_round", sa.Integer),
     sa.Column("message", sa.Text),
     sa.Column("traceback", sa.Text),
+    sa.Column("environment_id", sa.Integer, sa.ForeignKey("environments.environment_id")),
 )
 blocks = sa.Table(
     "blocks",
@@ -129,3 +152,26 @@ checkpoints = sa.Table(
     _required("calibration_error", sa.Float),
     sqlite_with_rowid=False,
 )
+trials = sa.Table(
+    "trials",
+    metadata,
+    _required("identity", sa.Text, primary_key=True),
+    _required("metric", sa.Text, primary_key=True),
+    _required("metric_fingerprint", sa.Text),
+    _required("game", sa.Text),
+    _required("first_entrant", sa.Text),
+    _required("second_entrant", sa.Text),
+    sa.Column("cells", sa.Integer),
+    _required("rounds", sa.Integer),
+    sa.Column("reuse", sa.Boolean),
+    _required("seed", sa.Integer),
+    _required("repetition", sa.Integer),
+    _required("status", sa.Text),
+    sa.Column("at_fault", sa.Text),
+    sa.Column("score", sa.Float),
+    sa.Column("message", sa.Text),
+    sa.Column("landmarks", sa.Text),
+)
+
+PARTS_OF_RUN = (entrants, settings, absentees, exclusions, entries)
+PARTS_OF_RESULT = (blocks, buckets, metrics, checkpoints)

@@ -1,11 +1,9 @@
 """Format 1."""
 
-from alembic import op
-
 revision = "1"
 down_revision = None
 
-_STATEMENTS = """
+_SCRIPT = """
 CREATE TABLE runs (
     run_id INTEGER NOT NULL PRIMARY KEY,
     tournament TEXT NOT NULL,
@@ -125,8 +123,11 @@ CREATE VIEW sign_results AS
     JOIN results AS r ON r.match_id = e.match_id
     WHERE t.game = 'signs'
 """
+STATEMENTS = _SCRIPT.split(";")
 
 
 def upgrade() -> None:
-    for statement in _STATEMENTS.split(";"):
+    from alembic import op
+
+    for statement in STATEMENTS:
         op.execute(statement.strip())
