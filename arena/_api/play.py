@@ -17,6 +17,7 @@ from arena._results.match_result import MatchResult
 from arena._results.outcome import AUTO, ENGINES, OK
 from arena._running.dispatch import build_task, engine_for, fixture_of
 from arena._running.finished import fresh_result
+from arena._running.generators import global_generators_kept
 from arena._running.match import Player, Table
 from arena._running.measuring import metrics_of
 from arena._running.tasks import Workshop
@@ -84,7 +85,9 @@ def play(
         blocks.append(encode(block, table.tape.rounds_flushed + 1))
 
     engine = engine_for(pair, match.size.rounds, engine)
-    outcome = table.play(players, fixture_of(match), engine, keep)
+    with global_generators_kept:
+        fixture_of(match).seed_global_generators()
+        outcome = table.play(players, fixture_of(match), engine, keep, blocks.clear)
     if outcome.failure_round == 0:
         workshop = Workshop(list(players), [], table, blocks.append)
         for side, entry in enumerate((match.first, match.second)):

@@ -17,6 +17,7 @@ def referee_signs(
     game: SignGame,
     tape: Tape,
     consume: Callable[[Block], None],
+    most_rounds: int,
 ) -> None:
     """Play the game out. When a strategy raises, the tape says whose turn it was.
 
@@ -27,7 +28,9 @@ def referee_signs(
     pointers_view, labelers_view = pointers_copy.board, labelers_copy.board
     recorder = _MoveRecorder(tape, consume)
     status = tape.status.data
-    while not game.over:
+    for _ in range(most_rounds):
+        if game.over:
+            break
         status[TURN] = FIRST_MOVES
         cell = game.checked_cell(pointer.point(pointers_view))
         if cell is None:

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from arena._games.columns import BLOCK_ROUNDS, Block, MoveBlock, RoundBlock
 from arena._games.roles import CALIBRATION, Game
 
-# Places in Tape.status.
-TURN, FILLED, FLUSHED, METRIC_IN_PLAY = range(4)
+# Places in Tape.status. The last outlasts a match: it tells which of a worker's tasks is in play.
+TURN, FILLED, FLUSHED, METRIC_IN_PLAY, IS_COMPILED, TASK_IN_PLAY = range(6)
 # Values of status[TURN]. FIRST and SECOND are the game's roles, in order.
 REFEREE, FIRST_BUILDS, SECOND_BUILDS, FIRST_MOVES, SECOND_MOVES, FIRST_SEES, SECOND_SEES = range(7)
 COMPILING, MEASURING = -1, -2  # work around a match, which its time limit does not count
@@ -36,7 +36,7 @@ class Tape:
         self.cells, self.removed_counts, self.removed = wide
 
     def reset(self) -> None:
-        self.status[:] = 0
+        self.status[:TASK_IN_PLAY] = 0
 
     @property
     def rounds_flushed(self) -> int:

@@ -7,11 +7,10 @@ from typing import Any
 from arena._entrants.entrant import Entrant
 from arena._games.roles import CALIBRATION, Size
 from arena._results.outcome import AUTO, COMPILED, CRASH, PYTHON, TIMEOUT, Outcome
-from arena._running.local import Group, Job
 from arena._running.match import Fixture
 from arena._running.messages import Fault
 from arena._running.pool import Pool
-from arena._running.tasks import BuildTask, CompileTask, PlayTask
+from arena._running.tasks import BuildTask, CompileTask, Group, Job, PlayTask
 from arena._tournament.definition import time_limit
 from arena._tournament.schedule import Entry, Match
 from arena.exceptions import CompileError, ParameterError
@@ -132,4 +131,5 @@ def outcome_of(value: Any, size: Size) -> Outcome:
         failure_round=value.round,
         message=value.message,
         traceback=value.traceback,
+        engine=COMPILED if value.compiled else PYTHON,
     )

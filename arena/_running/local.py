@@ -1,31 +1,18 @@
 """Running jobs on this machine, with a thread to supervise each worker process."""
 
-import os
 import queue
 import threading
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
-from typing import TypeAlias
 
 from arena._running.cargo import Cargo
-from arena._running.messages import Event, Finished
+from arena._running.messages import Event, Report
 from arena._running.supervisor import StoppedError, Supervisor
-from arena._running.tasks import Task
+from arena._running.tasks import Ticket
 
-# Tasks that go to a worker together.
-Job: TypeAlias = Sequence[Task]
-# Jobs that are best kept on one worker, because they need the same compiled code.
-Group: TypeAlias = Sequence[Job]
-
-_EVENTS_IN_FLIGHT = 64
+_REPORTS_IN_FLIGHT = 64
 _TICK = 0.05
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class LocalPool:
@@ -34,29 +21,33 @@ class LocalPool:
     def __init__(self, cargo: Cargo, workers: int) -> None:
         self._cargo, self._most_workers = cargo, workers
         self._threads: list[threading.Thread] = []
-        self._events: queue.Queue[Event | BaseException] = queue.Queue(_EVENTS_IN_FLIGHT)
+        self._reports: queue.Queue[Report | Exception] = queue.Queue(_REPORTS_IN_FLIGHT)
         self._work = threading.Condition()
-        self._untouched: deque[deque[Job]] = deque()
-        self._begun: dict[int, deque[Job]] = {}  # by thread
+        self._untouched: deque[deque[Ticket]] = deque()
+        self._begun: dict[int, deque[Ticket]] = {}  # by thread
+        self._wanted: set[int] = set()
         self._closed = False
 
-    def run(self, groups: Sequence[Group]) -> Iterator[Event | None]:
-        """Events until every task has finished, and None whenever there is a lull."""
+    def submit(self, groups: Sequence[Sequence[Ticket]]) -> None:
         with self._work:
+            self._wanted.update(ticket.number for group in groups for ticket in group)
             self._untouched += [deque(group) for group in groups if group]
             self._work.notify_all()
-        while len(self._threads) < min(self._most_workers, sum(map(len, groups))):
+        while len(self._threads) < min(self._most_workers, len(self._wanted)):
             self._threads.append(threading.Thread(target=self._supervise, daemon=True))
             self._threads[-1].start()
-        unfinished = sum(len(job) for group in groups for job in group)
-        while unfinished:
-            event = None
-            with suppress(queue.Empty):
-                event = self._events.get(timeout=_TICK)
-            if isinstance(event, BaseException):
-                raise event
-            unfinished -= isinstance(event, Finished)
-            yield event
+
+    def release(self, numbers: Collection[int]) -> None:
+        self._wanted.difference_update(numbers)
+
+    def receive(self) -> list[Report]:
+        try:
+            report = self._reports.get(timeout=_TICK)
+        except queue.Empty:
+            return []
+        if isinstance(report, Exception):
+            raise report
+        return [report]
 
     def close(self) -> None:
         with self._work:
@@ -67,18 +58,34 @@ class LocalPool:
 
     def _supervise(self) -> None:
         supervisor = Supervisor(self._cargo)
-        with suppress(StoppedError):
-            try:
-                while True:
-                    supervisor.carry_out(self._next_job(), self._emit, lambda: self._closed)
-            except StoppedError:
-                raise
-            except Exception as error:
-                self._emit(error)
-            finally:
-                supervisor.close()
+        try:
+            while ticket := self._next_ticket():
+                self._carry_out(ticket, supervisor)
+        finally:
+            supervisor.close()
 
-    def _next_job(self) -> Job:
+    def _carry_out(self, ticket: Ticket, supervisor: Supervisor) -> None:
+        def stopped() -> bool:
+            return self._closed or ticket.number not in self._wanted
+
+        def post(report: Report | Exception) -> None:
+            while not stopped():
+                with suppress(queue.Full):
+                    return self._reports.put(report, timeout=_TICK)
+            return None
+
+        def emit(events: list[Event]) -> None:
+            post(Report(ticket.number, events))
+
+        try:
+            if not stopped():
+                supervisor.carry_out(ticket.job, emit, stopped)
+        except StoppedError:
+            pass
+        except Exception as error:
+            post(error)
+
+    def _next_ticket(self) -> Ticket | None:
         """From this worker's own group, else from a new one, else from another worker's."""
         me = threading.get_ident()
         with self._work:
@@ -91,10 +98,4 @@ class LocalPool:
                 if self._begun[me]:
                     return self._begun[me].popleft()
                 self._work.wait()
-        raise StoppedError
-
-    def _emit(self, event: Event | BaseException) -> None:
-        while not self._closed:
-            with suppress(queue.Full):
-                return self._events.put(event, timeout=_TICK)
-        raise StoppedError
+        return None

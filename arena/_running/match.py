@@ -1,9 +1,11 @@
 """Playing one match in this process: seeds, building, the engine, and what went wrong."""
 
+import importlib
 import time
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,8 +19,17 @@ from arena._games.calibration import Information, PlayBlock, python_engine, refe
 from arena._games.columns import Block, RoundBlock
 from arena._games.roles import CALIBRATION, Size
 from arena._games.signs import referee_signs
-from arena._games.tape import COMPILING, FIRST_BUILDS, REFEREE, SECOND_BUILDS, TURN, Tape
-from arena._results.outcome import COMPILED, CRASH, FORFEIT, PYTHON, Outcome
+from arena._games.tape import (
+    COMPILING,
+    FIRST_BUILDS,
+    IS_COMPILED,
+    REFEREE,
+    SECOND_BUILDS,
+    TURN,
+    Tape,
+)
+from arena._results.outcome import AUTO, COMPILED, CRASH, FORFEIT, PYTHON, Outcome
+from arena._running.generators import seed_global_generators
 from arena._text import describe_error, printable
 from arena.exceptions import CompileError, IllegalMoveError
 
@@ -49,6 +60,9 @@ class Fixture(NamedTuple):
         """It involves one player only, so that all its opponents meet the same luck."""
         return derive_seed(self.seed, *self.size, self.repetition, purpose, player.seed_key)
 
+    def seed_global_generators(self) -> None:
+        seed_global_generators(derive_seed(self.seed, *self.size, self.repetition, "global"))
+
     def build(self, side: int, player: Player) -> Any:
         seed = self.seed_for(self.size.game.roles[side].name, player)
         return build(player.factory, self.size.by_name(), seed)
@@ -56,7 +70,7 @@ class Fixture(NamedTuple):
 
 @attrs.define
 class Table:
-    """Where matches are played. Under `auto`, a refusal to compile goes to `notice`."""
+    """Where matches are played. Any exception but one of `interruptions` only ends its match."""
 
     tape: Tape
     notice: Callable[[str], None]
@@ -68,23 +82,51 @@ class Table:
         fixture: Fixture,
         engine: str,
         consume: Callable[[Block], None],
+        withdraw: Callable[[], None] = lambda: None,
+        most_rounds: int | None = None,
     ) -> Outcome:
-        """`engine` is python, compiled (or raise CompileError), or auto (compile if possible)."""
+        """`engine` is python, compiled (or raise CompileError), or auto (compile if possible).
+
+        The compiler may refuse in the middle of a match. Then auto gives the reason to `notice`,
+        calls `withdraw` to take back the blocks consumed so far, and starts again in Python.
+        With `most_rounds`, only the match's opening is played.
+        """
+        rounds = min(fixture.size.rounds, most_rounds or fixture.size.rounds)
+        try:
+            return self._play(players, fixture, rounds, engine, consume)
+        except CompileError as refusal:
+            if engine != AUTO:
+                raise
+            self.notice(f"{refusal}. It runs in Python")
+        withdraw()
+        return self._play(players, fixture, rounds, PYTHON, consume)
+
+    def _play(
+        self,
+        players: tuple[Player, Player],
+        fixture: Fixture,
+        rounds: int,
+        engine: str,
+        consume: Callable[[Block], None],
+    ) -> Outcome:
         tape, game = self.tape, fixture.size.game
         tape.reset()
         outcome = Outcome(engine=PYTHON, seconds=-time.perf_counter())
         try:
             strategies = self.build(players, fixture)
-            if game == CALIBRATION:
-                self._play_calibration(strategies, players, fixture, engine, consume, outcome)
+            if game is CALIBRATION:
+                self._play_calibration(
+                    strategies, players, fixture, rounds, engine, consume, outcome
+                )
             else:
                 signs = SignGame(**fixture.size.by_name())  # type: ignore[arg-type]
-                referee_signs(*strategies, signs, tape, consume)
+                referee_signs(*strategies, signs, tape, consume, rounds)
                 outcome.preserved = signs.board.preserved
         except self.interruptions:
             raise
         except BaseException as error:
-            if tape.status[TURN] == COMPILING:
+            refused = outcome.engine == COMPILED and isinstance(error, CompileError)
+            if refused or tape.status[TURN] == COMPILING:
                 raise
             self._note_failure(error, fixture, outcome)
             tape.flush(tape.block(game), consume)
@@ -109,6 +151,8 @@ class Table:
         self, strategies: tuple[Any, Any], players: tuple[Player, Player], cleanup: ExitStack
     ) -> PlayBlock:
         self.tape.status[TURN] = COMPILING
+        if problem := _why_numba_is_unusable():
+            raise CompileError(f"Nothing can be compiled: importing Numba raises {problem}")
         from arena._engine.compiled import compiled_engine
         from arena._engine.mirror import Mirror
 
@@ -121,6 +165,7 @@ class Table:
         strategies: tuple[Any, Any],
         players: tuple[Player, Player],
         fixture: Fixture,
+        rounds: int,
         engine: str,
         consume: Callable[[Block], None],
         outcome: Outcome,
@@ -133,23 +178,19 @@ class Table:
             consume(block)
 
         with ExitStack() as cleanup:
-            play_block = python_engine(*strategies, _information(players), self.tape)
-            if engine != PYTHON:
+            if engine == PYTHON:
+                play_block = python_engine(*strategies, _information(players), self.tape)
+            else:
                 started = time.perf_counter()
-                try:
-                    play_block = self.compile(strategies, players, cleanup)
-                    outcome.engine = COMPILED
-                except CompileError as refusal:
-                    if engine == COMPILED:
-                        raise
-                    self.notice(f"{refusal}. It runs in Python")
+                play_block = self.compile(strategies, players, cleanup)
+                outcome.engine = COMPILED
                 outcome.seconds = (outcome.seconds or 0) - (time.perf_counter() - started)
+                self.tape.status[IS_COMPILED] = True
                 self.tape.status[TURN] = REFEREE
             prediction_luck = generator(fixture.seed_for("predictions", players[0]))
             outcome_luck = generator(fixture.seed_for("outcomes", players[1]))
-            horizon = fixture.size.rounds
             referee_calibration(
-                play_block, horizon, prediction_luck, outcome_luck, self.tape, score_and_pass_on
+                play_block, rounds, prediction_luck, outcome_luck, self.tape, score_and_pass_on
             )
         outcome.buckets = buckets = tally.buckets()
         outcome.calibration_error, outcome.brier = calibration_error(buckets), brier(buckets)
@@ -166,6 +207,16 @@ class Table:
         outcome.traceback = _plugins_traceback(error)
         if outcome.engine == COMPILED:
             outcome.traceback += "Compiled code leaves no frames; --engine python shows them.\n"
+
+
+@cache
+def _why_numba_is_unusable() -> str | None:
+    """It may be missing, too old for this NumPy, or without its shared library."""
+    try:
+        importlib.import_module("numba")
+    except Exception as error:
+        return describe_error(error).splitlines()[0].rstrip(".")
+    return None
 
 
 def _information(players: tuple[Player, Player]) -> Information:

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+from arena.exceptions import InputError
+
 if TYPE_CHECKING:
     from arena._results.codec import StoredBlock
     from arena._running.tasks import Task
@@ -18,7 +20,7 @@ class Order(NamedTuple):
 
 
 class Returned(NamedTuple):
-    """From a worker: it is ready, or its current task is done."""
+    """From a worker: it is ready, or the first of its unfinished tasks is done."""
 
     value: Any
 
@@ -26,7 +28,7 @@ class Returned(NamedTuple):
 class Refused(NamedTuple):
     """From a worker: the run cannot go on."""
 
-    reason: str
+    error: InputError
 
 
 class Notice(NamedTuple):
@@ -47,6 +49,12 @@ class Streamed(NamedTuple):
     block: "StoredBlock"
 
 
+class Withdrawn(NamedTuple):
+    """The blocks streamed so far are void, since the task starts again."""
+
+    attempt: str = ""
+
+
 class Fault(NamedTuple):
     """A task's value when it hung or its process died. `side` is None where it cannot be known."""
 
@@ -56,6 +64,7 @@ class Fault(NamedTuple):
     round: int | None = None
     rounds_played: int = 0
     traceback: str | None = None
+    compiled: bool = False
 
 
 class Finished(NamedTuple):
@@ -64,4 +73,11 @@ class Finished(NamedTuple):
     value: Any
 
 
-Event: TypeAlias = Notice | Progress | Streamed | Finished
+Event: TypeAlias = Notice | Progress | Streamed | Withdrawn | Finished
+
+
+class Report(NamedTuple):
+    """Events of the job with this ticket."""
+
+    ticket: int
+    events: list[Event]

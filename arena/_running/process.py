@@ -16,8 +16,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from arena._games.tape import TAPE_BYTES, Tape
 from arena._running.messages import GREETING
+from arena._running.stopwatch import Usage
 from arena._text import printable
 from arena.exceptions import ArenaError
 
@@ -29,7 +32,7 @@ _BOOT = (
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Or glibc gives each block's scratch arrays back to the system, and faults them in again.
 _KEEP_SCRATCH = {"MALLOC_MMAP_THRESHOLD_": str(2**23), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
-_MESSAGES_IN_FLIGHT = 32
+_PARCELS_IN_FLIGHT = 32
 
 
 class WorkerProcess:
@@ -46,7 +49,8 @@ class WorkerProcess:
                 raise
         except (OSError, ValueError) as error:
             raise ArenaError(f"a worker process cannot be started: {error}") from error
-        self._messages: queue.Queue[Any] = queue.Queue(_MESSAGES_IN_FLIGHT)
+        self._observed = psutil.Process(self._process.pid)
+        self._parcels: queue.Queue[list[Any]] = queue.Queue(_PARCELS_IN_FLIGHT)
         self._reader = threading.Thread(target=self._read_messages, daemon=True)
         self._printer = threading.Thread(target=self._pass_on_prints, daemon=True)
         self._reader.start()
@@ -77,10 +81,22 @@ class WorkerProcess:
             pickle.dump(pickled, self._process.stdin)
             self._process.stdin.flush()
 
-    def receive(self, timeout: float) -> Any:
-        """The next message, or None."""
-        with suppress(queue.Empty):
-            return self._messages.get(timeout=timeout)
+    def receive(self, timeout: float) -> list[Any]:
+        """The next few messages, or none."""
+        try:
+            return self._parcels.get(timeout=timeout)
+        except queue.Empty:
+            return []
+
+    def usage(self) -> Usage:
+        """Only Linux tells waiting for a core from sleeping. Elsewhere both count as waiting."""
+        try:
+            with self._observed.oneshot():
+                seconds = sum(self._observed.cpu_times()[:4])  # with its finished children's
+                is_running = self._observed.status() == psutil.STATUS_RUNNING
+        except psutil.Error:
+            return Usage(0.0, waits=True)
+        return Usage(seconds, waits=not (is_running and sys.platform == "linux"))
 
     def ask_for_traceback(self) -> None:
         if sys.platform != "win32":
@@ -107,11 +123,9 @@ class WorkerProcess:
         self._process.kill()
         self._process.wait()
         patience = 50  # a child in a session of its own may hold the pipe open for ever
-        while patience and (self._reader.is_alive() or not self._messages.empty()):
-            if (message := self.receive(0.01)) is not None:
-                yield message
-            else:
-                patience -= 1
+        while patience and (self._reader.is_alive() or not self._parcels.empty()):
+            yield from (messages := self.receive(0.01))
+            patience -= not messages
 
     def how_it_ended(self) -> str:
         code = self._process.wait()
@@ -139,7 +153,7 @@ class WorkerProcess:
             next(line for line in pipe if line.endswith(GREETING))
             self._remove_file()  # the worker has opened it, so even kill -9 leaves nothing
             while True:
-                self._messages.put(pickle.load(pipe))
+                self._parcels.put(pickle.load(pipe))
 
     def _pass_on_prints(self) -> None:
         assert self._process.stderr is not None

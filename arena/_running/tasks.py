@@ -1,8 +1,8 @@
 """The units of work that a worker carries out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
@@ -16,6 +16,8 @@ from arena._running.match import Fixture, Player, Table
 from arena._running.measuring import Metric
 from arena.exceptions import CompileError, ParameterError
 
+_WAITING_FACTOR, _LEAST_WAITING = 5, 10.0
+
 
 @attrs.define
 class Workshop:
@@ -25,12 +27,13 @@ class Workshop:
     metrics: list[Metric]
     table: Table
     stream: Callable[[StoredBlock], None]
+    withdraw: Callable[[], None] = lambda: None  # voids what the task has streamed
     dropped_metrics: frozenset[int] = frozenset()  # those that have hung or killed a worker
 
 
 @attrs.frozen
 class Task:
-    """`key` tells it from the other tasks of the same call; `timeout` is in seconds."""
+    """`key` tells it from the other tasks of the same call; `timeout` is in processor seconds."""
 
     key: int
     timeout: float
@@ -40,9 +43,27 @@ class Task:
         raise NotImplementedError
 
     @property
+    def waiting_limit(self) -> float:
+        """The seconds that it may spend asleep or blocked."""
+        return max(_WAITING_FACTOR * self.timeout, _LEAST_WAITING)
+
+    @property
     def recorded_game(self) -> Game | None:
         """The game whose rounds it streams, if it does."""
         return None
+
+
+# Tasks that go to a worker together.
+Job: TypeAlias = Sequence[Task]
+# Jobs that are best kept on one worker, because they need the same compiled code.
+Group: TypeAlias = Sequence[Job]
+
+
+class Ticket(NamedTuple):
+    """A job with a number that no other job of its pool has."""
+
+    number: int
+    job: Job
 
 
 @attrs.frozen
@@ -66,7 +87,8 @@ class PlayTask(Task):
                 workshop.stream(encode(block, table.tape.rounds_flushed + 1))
 
         players = workshop.players[self.players[0]], workshop.players[self.players[1]]
-        outcome = table.play(players, self.fixture, self.engine, stream)
+        self.fixture.seed_global_generators()
+        outcome = table.play(players, self.fixture, self.engine, stream, workshop.withdraw)
         if outcome.buckets is not None:
             for index, metric in enumerate(workshop.metrics):
                 table.tape.status[METRIC_IN_PLAY] = index
