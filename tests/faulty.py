@@ -35,6 +35,8 @@ def misbehave(how):
         print("noise from print \x1b[2J")
         os.write(1, b"noise from C\n")
         subprocess.run([sys.executable, "-c", "print('noise from a child')"], check=True)
+    if how == "sleep":
+        time.sleep(3600)
     while how == "loop":
         pass
 
@@ -47,6 +49,7 @@ class Saboteur:
     at: int = 5
     unless: str = ""
     pause: float = 0.0
+    work: float = 0.0  # processor seconds for each move
     round: int = attrs.field(init=False, default=1)
 
     def __attrs_post_init__(self):
@@ -59,6 +62,10 @@ class Saboteur:
             misbehave(self.how)
         if self.pause:
             time.sleep(self.pause)
+        if self.work:
+            until = time.process_time() + self.work
+            while time.process_time() < until:
+                pass
         return 0.5
 
     choose = predict

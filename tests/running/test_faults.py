@@ -14,14 +14,14 @@ FAULTS = {
     "die": ("crash", "exited with status 7"),
     "kill": ("crash", "SIGKILL"),
     "segfault": ("crash", "SIGSEGV"),
-    "loop": ("timeout", "not over after 1 s"),
-    "hog": ("timeout", "not over after 1 s"),
+    "loop": ("timeout", "not over after 0.3 s of processor time"),
+    "hog": ("timeout", "not over after 0.3 s of processor time"),
 }
 
 
 def check_every_fault(**options):
     forecasters = ["constant", *(f"saboteur({how})" for how in FAULTS)]
-    summary = run(forecasters=forecasters, plugins=[FAULTY], timeout=1, **options)
+    summary = run(forecasters=forecasters, plugins=[FAULTY], timeout=0.3, **options)
     assert summary.failed == len(FAULTS)
     store = arena.Store()
     sound, *failed = (store.match(row.match_id) for row in store.matches())
@@ -41,7 +41,7 @@ def test_each_fault_loses_one_match():
 @pytest.mark.parametrize("how", ["raise", "die", "loop"])
 def test_the_adversary_and_the_labeler_are_blamed_too(how):
     """Also past the first block of rounds, and in the middle of a batch."""
-    keys = {"plugins": [FAULTY], "timeout": 2}
+    keys = {"plugins": [FAULTY], "timeout": 0.7}
     run(horizons=[70_000], adversaries=[f"saboteur({how}, at=66000)"], **keys)
     run(
         boards=[[3, 9], [6, 9], [2, 9]],
@@ -77,19 +77,19 @@ def test_a_compiled_loop_times_out_and_compiling_does_not_count():
 
 def test_queueing_does_not_count():
     """Eight matches on one worker take longer together than the limit of each."""
-    slow = "saboteur(none, pause=0.005)"
-    assert run(forecasters=[slow], repetitions=8, plugins=[FAULTY], timeout=1.5).failed == 0
+    slow = "saboteur(none, work=0.002)"
+    assert run(forecasters=[slow], repetitions=8, plugins=[FAULTY], timeout=0.4).failed == 0
 
 
 def test_where_the_fault_cannot_be_placed_both_sides_are_incomplete():
     """Two slow players share the time evenly."""
-    slow = {"use": "saboteur(none, pause=0.02)", "label": "slow"}
+    slow = {"use": "saboteur(none, work=0.01)", "label": "slow"}
     summary = run(
         horizons=[40],
         forecasters=[slow, "constant"],
         adversaries=[slow, "ramp"],
         plugins=[FAULTY],
-        timeout=1.4,
+        timeout=0.6,
     )
     (failed,) = arena.Store().matches(status="timeout")
     assert (failed.forecaster, failed.adversary, failed.at_fault) == ("slow", "slow", None)
