@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from arena._games.columns import MoveBlock, factorize
 from arena._input import one_of
 from arena._results.transcript import Transcript
+from arena._sqlite_files import database_of
 from arena.exceptions import InputError
 
 TEXT_FORMATS = ("csv", "jsonl")
@@ -26,10 +27,8 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
             with path.open("wb") as stream:
                 yield stream
             return
-        if path.exists():
-            with path.open("rb") as old:
-                if old.read(15) == b"SQLite format 3":
-                    raise InputError(f"{path} is a database, so it is not overwritten")
+        if database_of(path) is not None:
+            raise InputError(f"{path} is a database, or part of one, so it is not overwritten")
         real = path.resolve()
         draft = real.with_name(f".{secrets.token_hex(8)}.part")
         try:

@@ -1,9 +1,11 @@
 """Options that several commands share."""
 
+from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 DEFAULT_DB = Path("arena.db")
 
@@ -32,3 +34,17 @@ AnyFormat = Annotated[
 Size = Annotated[
     str | None, typer.Option(metavar="N", help="A horizon, a number of cells, or a board as 16x8.")
 ]
+
+
+class StrictCommand(TyperCommand):
+    """Refuses an option that takes one value and is given several, where Typer keeps the last."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        option: Any
+        for option, times in Counter(given).items():
+            if times > 1 and not (option.multiple or option.is_flag or option.count):
+                name = max(option.opts, key=len)
+                advice = "; `arena merge` pools databases" * (name == "--db")
+                ctx.fail(f"{name} is given {times} times, and takes one value{advice}")
+        return super().parse_args(ctx, args)

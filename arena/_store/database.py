@@ -8,8 +8,9 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from arena._sqlite_files import APPLICATION_ID
 from arena._store.migrations.versions import format_1, format_2
-from arena._store.opening import APPLICATION_ID, BUSY_SECONDS, open_for_reading
+from arena._store.opening import BUSY_SECONDS, open_for_reading
 from arena._store.schema import FORMAT_VERSION
 from arena.exceptions import StoreError
 

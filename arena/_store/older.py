@@ -8,13 +8,15 @@ from contextlib import suppress
 from typing import Any
 
 from arena._entrants.syntax import Call, Word, parse, quote
+from arena._sqlite_files import APPLICATION_ID
 from arena._store.migrations.versions import format_2
-from arena._store.opening import APPLICATION_ID
 from arena.exceptions import InputError
 
 _STAND_INS = (
     "CREATE TEMP VIEW runs AS SELECT *, NULL AS metric FROM main.runs",
     "CREATE TEMP VIEW results AS SELECT *, run_id AS environment_id FROM main.results",
+    "CREATE TEMP VIEW entrants AS SELECT *, 0 AS found, NULL AS shadows, "
+    f"{format_2.READS_A_RECORD} AS records FROM main.entrants",
     *(statement.replace("CREATE", "CREATE TEMP") for statement in format_2.TABLES_AND_VIEWS),
     format_2.FILL_ENVIRONMENTS,
 )
@@ -41,7 +43,7 @@ def fill_settings(connection: Any) -> None:
 def settings_of(entrants: Iterable[Sequence[Any]]) -> list[tuple[Any, ...]]:
     """Rows of `settings` from rows of `entrants`, whose text leaves out the defaults."""
     found: list[tuple[Any, ...]] = []
-    for run_id, role, label, _position, written, _informed in entrants:
+    for run_id, role, label, _position, written, *_ in entrants:
         with suppress(InputError):  # an object passed in Python may have no spelling that parses
             found += [(run_id, role, label, *setting) for setting in _settings(parse(written))]
     return found

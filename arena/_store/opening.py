@@ -7,7 +7,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TypeVar
 
-APPLICATION_ID = 0x43414C41  # "CALA", in the file's header
 BUSY_SECONDS = 30
 
 _Connection = TypeVar("_Connection", bound=Any)  # of sqlite3 or of APSW

@@ -45,6 +45,9 @@ entrants = sa.Table(
     _required("position", sa.Integer),
     _required("entrant", sa.Text),
     _required("informed", sa.Boolean),
+    _required("found", sa.Boolean),
+    sa.Column("shadows", sa.Text),
+    _required("records", sa.Boolean),
 )
 settings = sa.Table(
     "settings",

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from arena._entrants.entrant import Entrant
 from arena._entrants.fingerprint import sha256_of
 from arena._results.codec import StoredBlock
 from arena._results.outcome import Outcome
@@ -97,7 +98,8 @@ class Writer:
         run, insert = self._run_id, self._editor.insert
         for place, entry in enumerate(schedule.entries, start=1):
             entrant, key = entry.entrant, (run, entry.entrant.role.name, entry.label)
-            insert(schema.entrants, [(*key, place, entrant.spelling(), entrant.informed)])
+            facts = entry.only_at is not None, _shadowed(entrant, schedule), bool(entrant.records)
+            insert(schema.entrants, [(*key, place, entrant.spelling(), entrant.informed, *facts)])
             insert(schema.settings, ((*key, *setting) for setting in entrant.settings().items()))
         insert(schema.absentees, ((run, a.label, a.reason) for a in schedule.absentees))
         insert(schema.exclusions, ((run, *pairing) for pairing in schedule.exclusions))
@@ -161,6 +163,13 @@ def match_ids_in(connection: sa.Connection) -> dict[str, int]:
     """By identity."""
     known = connection.execute(sa.select(*schema.matches.c["identity", "match_id"]))
     return {row[0]: row[1] for row in known.all()}
+
+
+def _shadowed(entrant: Entrant, schedule: Schedule) -> str | None:
+    """The built-in whose name it, or an entrant nested in it, has taken."""
+    own = {(m.role.name, m.name) for m in entrant.family() if m.plugin and not m.plugin.built_in}
+    built_in = (offer for offer in schedule.registry.offers if offer.plugin.built_in)
+    return next((o.qualified_name for o in built_in if (o.kind, o.name) in own), None)
 
 
 def _bucket_rows(played: Played) -> Iterable[tuple[Any, ...]]:

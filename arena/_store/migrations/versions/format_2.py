@@ -55,14 +55,19 @@ TABLES_AND_VIEWS = _SCRIPT.split(";")
 
 # Format 1 began a new run whenever a version changed, so a result's run has its versions.
 FILL_ENVIRONMENTS = "INSERT INTO environments SELECT run_id, versions FROM runs"
+READS_A_RECORD = "(entrant GLOB '*[[= ]record(file=*')"
 
 STATEMENTS = [
     "ALTER TABLE runs ADD COLUMN metric TEXT",
     "ALTER TABLE results ADD COLUMN environment_id INTEGER "
     "REFERENCES environments (environment_id)",
+    "ALTER TABLE entrants ADD COLUMN found BOOLEAN NOT NULL DEFAULT 0",
+    "ALTER TABLE entrants ADD COLUMN shadows TEXT",
+    "ALTER TABLE entrants ADD COLUMN records BOOLEAN NOT NULL DEFAULT 0",
     *TABLES_AND_VIEWS,
     FILL_ENVIRONMENTS,
     "UPDATE results SET environment_id = run_id",
+    f"UPDATE entrants SET records = {READS_A_RECORD}",
 ]
 
 
