@@ -1,71 +1,92 @@
-"""The built-in metrics, registered as any plugin's are. docs/metrics.md defines them."""
+"""The metrics that every match gets, registered as any plugin's are. docs/measures.md has them."""
 
 import heapq
 from collections.abc import Callable
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from arena._games.buckets import Buckets, brier, calibration_error
 from arena._plugins.hooks import hookimpl
+from arena._plugins.metric import metric
 
 # Raise this when a metric's value changes, so that stored values are computed again.
 METRICS_REVISION = 1
 
+_COMPILING_PAYS_FROM = 2**20  # buckets
+_SLICE = 2**16  # buckets handled at once, where memory would otherwise grow with their number
 
+_error = metric(unit="outcomes", scale="total", cost="O(B)", least=0)
+_mean_square = metric(unit="squared loss", scale="mean", cost="O(B)", least=0)
+
+
+@metric(unit="squared loss", scale="total", cost="O(B)", least=0)
 def l2_calibration_error(buckets: Buckets) -> float:
     """The sum over predictions of rounds * (prediction - frequency)^2."""
     prediction, rounds, ones, _ = buckets
     return float(((rounds * prediction - ones) ** 2 / rounds).sum())
 
 
+@_mean_square
 def brier_calibration(buckets: Buckets) -> float:
     """The part of the Brier score that recalibrating would remove."""
     return l2_calibration_error(buckets) / float(buckets.rounds.sum())
 
 
+@_mean_square
 def brier_refinement(buckets: Buckets) -> float:
     """The rest of the Brier score: the variance of the outcomes within buckets."""
     _, rounds, ones, _ = buckets
     return float((ones * (1 - ones / rounds)).sum() / rounds.sum())
 
 
+@metric(unit="outcomes", scale="total", cost="O(B log B)", least=0)
 def smooth_calibration_error(buckets: Buckets) -> float:
     """The largest sum of f(p) (outcome - p) over 1-Lipschitz functions f into [-1, 1]."""
-    # Solved through the linear program's dual, which takes n log n steps. With S_i the running sum
-    # of residuals and d_i the gap after prediction i, it minimises
+    # With S_i the running sum of residuals and d_i the gap after prediction i, the linear
+    # program's dual minimises
     #     sum of d_i |S_i - g_i|  +  sum of |g_i - g_(i-1)|,   g_0 = 0, g_n = S_n.
-    # The least cost of reaching g is convex with slopes in [-1, 1]. It is kept as
-    #     intercept - g + sum of weight * max(g - kink, 0).
-    # Step i adds a kink of weight 2 d_i at S_i, then trims weight d_i from each end.
+    # The gaps add up to at most 1, so a detour of g costs more than it saves: g is monotone.
     prediction, rounds, ones, _ = buckets
-    *sums, total = (ones - rounds * prediction).cumsum().tolist()
-    kinks, weights = [0.0, *sums], [2.0]
-    lowest, highest = [(0.0, 0)], [(0.0, 0)]
-    intercept = 0.0
-    for index, gap in enumerate((prediction[1:] - prediction[:-1]).tolist(), start=1):
-        weights.append(2 * gap)
-        heapq.heappush(lowest, (kinks[index], index))
-        heapq.heappush(highest, (-kinks[index], index))
-        intercept += gap * kinks[index] - _trim(lowest, weights, gap)
-        _trim(highest, weights, gap)
-    above = sum(w * (total - kink) for kink, w in zip(kinks, weights, strict=True) if kink < total)
-    return max(0.0, float(intercept - total + above))
+    sums = (ones - rounds * prediction).cumsum()
+    if sums[-1] < 0:
+        sums *= -1
+    total, sums, gaps = float(sums[-1]), sums[:-1], prediction[1:] - prediction[:-1]
+    within = np.minimum(np.maximum(sums, 0), total)
+    sums -= within
+    beyond = float((np.abs(sums, out=sums) * gaps).sum())
+    if len(gaps) < _COMPILING_PAYS_FROM:
+        return total + beyond + _distance_to_rising(within.data, gaps.data)
+    return total + beyond + float(_compiled(_distance_to_rising)(within, gaps))
 
 
-def _trim(heap: list[tuple[float, int]], weights: list[float], amount: float) -> float:
-    """Take this much weight from the heap's first kinks; return the sum of weight * place."""
-    moment = 0.0
-    while True:
-        place, index = heap[0]
-        if weights[index] >= amount:
-            weights[index] -= amount
-            return moment + amount * place
-        amount -= weights[index]
-        moment += weights[index] * place
-        weights[index] = 0.0
-        heapq.heappop(heap)
+def _distance_to_rising(values: Any, weights: Any) -> float:
+    """The least weighted l1 distance from the values to a rising sequence, none being negative."""
+    # The least cost of ending at or below g is convex in g. The heap has its kinks, highest
+    # first, as (-place, change of slope). Each value adds one, and flattens the right end.
+    kinks, distance = [(0.0, 1.0)], 0.0
+    for index in range(len(values)):
+        value, excess = values[index], weights[index]
+        heapq.heappush(kinks, (-value, 2 * excess))
+        while kinks[0][1] < excess:
+            negated, change = heapq.heappop(kinks)
+            distance += change * (-negated - value)
+            excess -= change
+        negated, change = kinks[0]
+        kinks[0] = (negated, change - excess)
+        distance += excess * (-negated - value)
+    return distance
 
 
+@cache
+def _compiled(function: Any) -> Any:
+    import numba
+
+    return numba.njit(function)
+
+
+@metric(unit="regret", scale="total", cost="O(B)", least=0)
 def v_calibration(buckets: Buckets) -> float:
     """The worst regret to the best fixed forecast over the losses (y - v) sign(v - p)."""
     # Between two predictions the regret is convex in v, so only the ends of each gap count.
@@ -73,17 +94,23 @@ def v_calibration(buckets: Buckets) -> float:
     rounds_below = np.concatenate(([0], rounds.cumsum()))
     ones_below = np.concatenate(([0], ones.cumsum()))
     edges = np.concatenate(([0.0], prediction, [1.0]))
-    thresholds = np.array([edges[:-1], edges[1:]])
-    everything = ones_below[-1] - rounds_below[-1] * thresholds
-    below = ones_below - rounds_below * thresholds
-    return float((2 * below - everything + np.abs(everything)).max())
+
+    def worst_in(gaps: slice) -> float:
+        thresholds = np.array([edges[:-1][gaps], edges[1:][gaps]])
+        everything = ones_below[-1] - rounds_below[-1] * thresholds
+        below = ones_below[gaps] - rounds_below[gaps] * thresholds
+        return float((2 * below - everything + np.abs(everything)).max())
+
+    return max(worst_in(slice(at, at + _SLICE)) for at in range(0, len(ones_below), _SLICE))
 
 
+@_error
 def bias_term(buckets: Buckets) -> float:
     """The sum over predictions of |sum of (mean - prediction)|."""
     return float(np.abs(buckets.mean_sum - buckets.rounds * buckets.prediction).sum())
 
 
+@_error
 def variance_term(buckets: Buckets) -> float:
     """The sum over predictions of |sum of (mean - outcome)|."""
     return float(np.abs(buckets.mean_sum - buckets.ones).sum())
@@ -92,14 +119,14 @@ def variance_term(buckets: Buckets) -> float:
 @hookimpl
 def arena_metrics() -> dict[str, Callable[[Buckets], float]]:
     metrics = [
-        calibration_error,
+        _error(calibration_error),
         l2_calibration_error,
         smooth_calibration_error,
         v_calibration,
-        brier,
+        _mean_square(brier),
         brier_calibration,
         brier_refinement,
         bias_term,
         variance_term,
     ]
-    return {metric.__name__: metric for metric in metrics}
+    return {function.__name__: function for function in metrics}
