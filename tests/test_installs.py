@@ -77,10 +77,7 @@ def test_the_wheel_holds_only_its_own_packages(wheel):
     packages = {name.split("/")[0] for name in names if ".dist-info" not in name}
     assert packages == {
         "arena",
-        "arena_baselines",
-        "arena_followups",
-        "arena_paper",
-        "arena_records",
+        *(folder.name for folder in (ROOT / "plugins").glob("arena_*")),
     }
     assert {"arena/_shipped/quick.toml", *(f"{package}/py.typed" for package in packages)} <= set(
         names
@@ -124,6 +121,7 @@ def test_the_example_distribution(wheel, repository):
     )
     assert {row["entrant"] for row in rows if row["score"]} == {*forecasters, *adversaries}
     assert shell("arena", "check", "example", env=variables).count("passed  legal_moves") == 4
+    assert "+++" in shell("arena", "board", "sweep", "constant", "--cells", 3, env=variables)
     assert "replay: 0 ok" in shell("arena", "verify", "--replay", env=variables)
     assert "replay: 4 ok" in shell(
         "arena", "verify", "--replay", "--plugin", "example", env=variables

@@ -22,13 +22,38 @@ from arena._cli import (
     run,
     score,
     search,
-    solve,
 )
 from arena._cli.logs import set_up_logging
+from arena._cli.plugin_commands import group_with_plugins
 from arena._text import printable
 from arena.exceptions import ArenaError
 
+
+def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            try:
+                command(**arguments)
+            finally:
+                sys.stdout.flush()
+        except KeyboardInterrupt:
+            resumable = [run.run, *search.COMMANDS]
+            resume = " Finished matches are stored; the same command goes on from there."
+            print("Interrupted." + resume * (command in resumable), file=sys.stderr)
+            raise typer.Exit(130) from None
+        except (ArenaError, OSError) as error:
+            if not isinstance(error, ArenaError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the last flush fails again
+            if not isinstance(error, BrokenPipeError):  # as with `| head`, which is no fault
+                print(f"error: {printable(str(error))}", file=sys.stderr)
+                raise typer.Exit(2) from None
+
+    return guarded
+
+
 app = typer.Typer(
+    cls=group_with_plugins(_with_exit_status),
     help="Round-robin tournaments for online calibration and sign preservation.",
     epilog="Start with: arena run quick",
     no_args_is_help=True,
@@ -58,43 +83,10 @@ def _before_any_command(
     set_up_logging(verbose, log_json)
 
 
-def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
-    @wraps(command)
-    def guarded(**arguments: Any) -> None:
-        try:
-            try:
-                command(**arguments)
-            finally:
-                sys.stdout.flush()
-        except KeyboardInterrupt:
-            resume = " Finished matches are stored; the same command goes on from there."
-            print("Interrupted." + resume * (command is run.run), file=sys.stderr)
-            raise typer.Exit(130) from None
-        except (ArenaError, OSError) as error:
-            if not isinstance(error, ArenaError):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the last flush fails again
-            if not isinstance(error, BrokenPipeError):  # as with `| head`, which is no fault
-                print(f"error: {printable(str(error))}", file=sys.stderr)
-                raise typer.Exit(2) from None
-
-    return guarded
-
-
-for _module in (
-    run,
-    match,
-    search,
-    listing,
-    results,
-    data,
-    keeping,
-    pictures,
-    authoring,
-    score,
-    solve,
-):
+for _module in (run, match, search, listing, results, data, keeping, pictures, authoring, score):
     for _command in _module.COMMANDS:
-        app.command(_command.__name__.rstrip("_"))(_with_exit_status(_command))
+        _name = _command.__name__.rstrip("_")
+        app.command(_name, cls=options.StrictCommand)(_with_exit_status(_command))
 
 
 def main() -> None:

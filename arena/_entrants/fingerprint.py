@@ -17,6 +17,7 @@ import attrs
 
 from arena._plugins.installed import installed_entry_points
 from arena._plugins.loose import LooseFile, loose_file_of
+from arena._sqlite_files import is_of_the_arena, opened
 
 _IMPORT = re.compile(rb"^[ \t]*(?:from[ \t]+(\w+)|import[ \t]+([\w., \t]+))", re.MULTILINE)
 # What running the arena inside a package's folder leaves there is not that package's data.
@@ -41,12 +42,13 @@ def _files_under(path: Path) -> dict[str, Path]:
         name: file
         for name, file in sorted(relative.items())
         if file.is_file() and not _NOT_DATA.fullmatch(name) and "/." not in f"/{name}"
+        if not is_of_the_arena(file)
     }
 
 
 def _digest_of_files(files: Mapping[str, Path]) -> str:
     def content(file: Path) -> str:
-        with file.open("rb") as stream:
+        with opened(file) as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
 
     return sha256_of(part for name, file in files.items() for part in (name, content(file)))
