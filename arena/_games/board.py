@@ -12,6 +12,8 @@ from arena._games.protocols import Board, Move
 from arena._text import brief
 from arena.exceptions import IllegalMoveError
 
+_BARE_MOVES = {sign: Move(sign, frozenset()) for sign in (1, -1)}
+
 
 class SignGame:
     """A game in progress. Strategies that simulate a pointer or a labeler use it too."""
@@ -43,17 +45,19 @@ class SignGame:
         """A pointer's answer as a plain legal cell or None; raises IllegalMoveError."""
         if answer is None:
             return None
-        cell = _plain_integer(answer, "a cell number or None")
+        cell = answer if type(answer) is int else _plain_integer(answer, "a cell number or None")
         if not 1 <= cell <= self.cells:
             raise IllegalMoveError(f"cell {brief(cell)} is outside 1..{self.cells}")
         if cell in self._signs:
             raise IllegalMoveError(f"cell {cell} is occupied")
-        if not self.board.is_legal(cell):
+        if self._spent and _count_between(self._spent, cell, cell):
             raise IllegalMoveError(f"cell {cell} has been used, and this game has no reuse")
         return cell
 
     def checked_move(self, answer: Any, cell: int) -> Move:
         """A labeler's answer for `cell` as a plain legal Move; raises IllegalMoveError."""
+        if type(answer) is int and answer in _BARE_MOVES:
+            return _BARE_MOVES[answer]
         sign, keep = answer if isinstance(answer, Move) else (answer, ())
         sign = _plain_integer(sign, "the sign +1 or -1")
         if sign not in (1, -1):
@@ -70,25 +74,33 @@ class SignGame:
 
     def place(self, cell: int, sign: int, keep: Collection[int] = ()) -> list[int]:
         """Make a checked move, and return the erased cells from left to right."""
-        removed = _cut_tail(self._negated_minuses, -1, cell, keep)[::-1]
-        removed += _cut_tail(self._pluses, 1, cell, keep)
+        signs, pluses, negated_minuses = self._signs, self._pluses, self._negated_minuses
+        removed = []
+        while negated_minuses and negated_minuses[-1] > -cell:
+            removed.append(-negated_minuses.pop())
+        if pluses and pluses[-1] > cell:
+            start = bisect_right(pluses, cell)
+            removed += pluses[start:]
+            del pluses[start:]
+        if keep:
+            removed = self._put_back(removed, keep)
+            insort(pluses if sign > 0 else negated_minuses, sign * cell)
+        else:
+            (pluses if sign > 0 else negated_minuses).append(sign * cell)
+        signs[cell] = sign
+        self.rounds_left -= 1
         for erased in removed:
-            del self._signs[erased]
+            del signs[erased]
             if not self.reuse:
                 insort(self._spent, erased)
-        self._signs[cell] = sign
-        insort(self._pluses if sign > 0 else self._negated_minuses, sign * cell)
-        self.rounds_left -= 1
         return removed
 
-
-def _cut_tail(signed_cells: list[int], sign: int, cell: int, keep: Collection[int]) -> list[int]:
-    if not signed_cells or signed_cells[-1] < sign * cell:
-        return []
-    start = bisect_right(signed_cells, sign * cell)
-    tail = [sign * signed for signed in signed_cells[start:]]
-    signed_cells[start:] = [sign * spared for spared in tail if spared in keep]
-    return [erased for erased in tail if erased not in keep]
+    def _put_back(self, removed: list[int], keep: Collection[int]) -> list[int]:
+        """Return the spared cells to their lists, and give the others."""
+        spared = [cell for cell in removed if cell in keep]
+        self._pluses += [cell for cell in spared if self._signs[cell] > 0]
+        self._negated_minuses += [-cell for cell in reversed(spared) if self._signs[cell] < 0]
+        return [cell for cell in removed if cell not in keep]
 
 
 def _plain_integer(value: Any, expected: str) -> int:

@@ -29,7 +29,7 @@ class Information(NamedTuple):
 
 @cache
 def round_loop(information: Information) -> Callable[..., None]:
-    """The loop that both engines run. The flags are closed over so that Numba prunes on them."""
+    """The order of a round, as it is compiled. The flags are closed over, for Numba to prune on."""
     forecaster_sees_mean, adversary_sees_mix = information
 
     def play_rounds(
@@ -73,12 +73,50 @@ def round_loop(information: Information) -> Callable[..., None]:
 def python_engine(
     forecaster: Any, adversary: Any, information: Information, tape: Tape
 ) -> PlayBlock:
-    """Run the loop as it stands. Memoryviews index faster than arrays, and give plain floats."""
-    loop = round_loop(information)
-    views = [column.data for column in (tape.status, tape.means, tape.predictions, tape.outcomes)]
+    """The steps of `round_loop`, with no call for a plain legal float: calls took half its time.
+
+    Memoryviews index faster than arrays, and give plain floats. Adding 0.0 turns -0.0 into 0.0.
+    """
+    forecaster_sees_mean, adversary_sees_mix = information
 
     def play_block(prediction_draws: Floats, outcome_draws: Floats) -> None:
-        loop(forecaster, adversary, *views, prediction_draws.data, outcome_draws.data)
+        status, means = tape.status.data, tape.means.data
+        predictions, outcomes = tape.predictions.data, tape.outcomes.data
+        mix_draws, index = prediction_draws.data, 0
+        for outcome_draw in outcome_draws.data:
+            if forecaster_sees_mean:
+                status[TURN] = SECOND_MOVES
+                mean = adversary.choose()
+                mean = (
+                    mean + 0.0 if type(mean) is float and 0.0 <= mean <= 1.0 else plain_mean(mean)
+                )
+                status[TURN] = FIRST_MOVES
+                forecast = forecaster.predict(mean)
+            else:
+                status[TURN] = FIRST_MOVES
+                forecast = forecaster.predict()
+            if type(forecast) is float and 0.0 <= forecast <= 1.0:
+                prediction = forecast = forecast + 0.0
+            else:
+                forecast = plain_forecast(forecast)
+                prediction = plain_draw(forecast, mix_draws[index])
+            if not forecaster_sees_mean:
+                status[TURN] = SECOND_MOVES
+                mean = (
+                    adversary.choose(as_mix(forecast)) if adversary_sees_mix else adversary.choose()
+                )
+                mean = (
+                    mean + 0.0 if type(mean) is float and 0.0 <= mean <= 1.0 else plain_mean(mean)
+                )
+            outcome = 1 if outcome_draw < mean else 0
+            means[index] = mean
+            predictions[index] = prediction
+            outcomes[index] = outcome
+            status[FILLED] = index = index + 1
+            status[TURN] = FIRST_SEES
+            forecaster.observe(prediction, outcome)
+            status[TURN] = SECOND_SEES
+            adversary.observe(prediction, outcome)
 
     return play_block
 

@@ -26,8 +26,9 @@ def referee_signs(
     """
     pointers_copy, labelers_copy = game.copy(), game.copy()
     pointers_view, labelers_view = pointers_copy.board, labelers_copy.board
-    recorder = _MoveRecorder(tape, consume)
-    status = tape.status.data
+    status, cells, signs = tape.status.data, tape.cells.data, tape.signs.data
+    removed_counts, removed_cells = tape.removed_counts.data, tape.removed.data
+    moves = removals = 0  # on the tape
     for _ in range(most_rounds):
         if game.over:
             break
@@ -41,34 +42,22 @@ def referee_signs(
         status[TURN] = FIRST_MOVES
         pointers_copy.place(cell, sign, keep)
         status[TURN] = REFEREE
-        recorder.record(cell, sign, game.place(cell, sign, keep))
-    recorder.flush()
+        removed = game.place(cell, sign, keep)
+        if moves == BLOCK_ROUNDS or removals + len(removed) > BLOCK_ROUNDS:
+            tape.flush(tape.block(SIGNS), consume)
+            moves = removals = 0
+            if len(removed) > BLOCK_ROUNDS:
+                tape.flush(_block_of_one(cell, sign, removed), consume)
+                continue
+        cells[moves], signs[moves], removed_counts[moves] = cell, sign, len(removed)
+        for erased in removed:
+            removed_cells[removals] = erased
+            removals += 1
+        status[FILLED] = moves = moves + 1
+    tape.flush(tape.block(SIGNS), consume)
 
 
-class _MoveRecorder:
-    def __init__(self, tape: Tape, consume: Callable[[Block], None]) -> None:
-        self._tape = tape
-        self._consume = consume
-        self._moves = 0
-        self._removals = 0
-
-    def record(self, cell: int, sign: int, removed: list[int]) -> None:
-        tape = self._tape
-        if self._moves == BLOCK_ROUNDS or self._removals + len(removed) > len(tape.removed):
-            self.flush()
-        if len(removed) > len(tape.removed):
-            columns = np.array([cell]), np.array([sign], np.int8), np.array([len(removed)])
-            tape.flush(MoveBlock(*columns, np.array(removed)), self._consume)
-            return
-        tape.cells[self._moves] = cell
-        tape.signs[self._moves] = sign
-        tape.removed_counts[self._moves] = len(removed)
-        if removed:
-            tape.removed[self._removals : self._removals + len(removed)] = removed
-            self._removals += len(removed)
-        self._moves += 1
-        tape.status[FILLED] = self._moves
-
-    def flush(self) -> None:
-        self._tape.flush(self._tape.block(SIGNS), self._consume)
-        self._moves = self._removals = 0
+def _block_of_one(cell: int, sign: int, removed: list[int]) -> MoveBlock:
+    """For a move that erases more signs than the tape can hold."""
+    columns = np.array([cell]), np.array([sign], np.int8), np.array([len(removed)])
+    return MoveBlock(*columns, np.array(removed))
