@@ -118,8 +118,14 @@ class Pool:
         return self
 
     def __exit__(self, *_: type[BaseException] | BaseException | TracebackType | None) -> None:
-        if self._backend is not None:
-            self._backend.close()
+        self.close()
+
+    def close(self) -> None:
+        """Stop the workers, with whatever they are playing. A later call starts new ones."""
+        backend, self._backend = self._backend, None
+        self._open.clear()
+        if backend is not None:
+            backend.close()
 
     def notice(self, text: str) -> None:
         if text not in self._told:
