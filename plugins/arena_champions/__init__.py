@@ -1,8 +1,9 @@
 """The arena's own forecasters and labeler."""
 
 import arena
+from arena_champions.split import SplitHedge, SplitRounding
 
 
 @arena.hookimpl
 def arena_forecasters() -> dict[str, type]:
-    return {}
+    return {"split_hedge": SplitHedge, "split_rounding": SplitRounding}
