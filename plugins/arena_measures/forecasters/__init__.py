@@ -1,0 +1,1 @@
+"""Blind forecasters, each the best known for some measure. docs/field.md has their guarantees."""
