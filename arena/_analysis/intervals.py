@@ -1,5 +1,6 @@
-"""Means over repetitions, and 95% intervals for a worst case. docs/metrics.md gives the method."""
+"""Means over repetitions, and estimates of a worst case. docs/metrics.md gives the method."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,9 @@ from scipy.special import stdtrit
 from arena._games.protocols import Floats, Ints
 
 TAIL = 0.025
+# The largest mean is too high, and the held-out mean too low. This mixture of the two is about as
+# far too high where opponents tie as it is too low where one leads narrowly.
+_HELD_OUT_WEIGHT = 0.8
 
 
 class Sample(NamedTuple):
@@ -28,14 +32,61 @@ class Sample(NamedTuple):
         return cls(mean, error, size)
 
     def margin(self, tail: float = TAIL) -> Floats:
-        """Student's one-sided margin; infinite where there are too few values."""
+        """Student's one-sided margin; infinite where there are too few values.
+
+        One infinite value proves that the true mean is infinite, so such a mean has no margin.
+        """
         sizes, places = np.unique(self.size, return_inverse=True)
         quantiles = stdtrit(np.maximum(sizes - 1, 1), 1 - tail)[places].reshape(self.size.shape)
-        return np.where(self.size > 1, quantiles * self.standard_error, np.inf)
+        margins = np.where(self.size > 1, quantiles * self.standard_error, np.inf)
+        return np.where(np.isinf(self.mean), 0.0, margins)
 
     def bounds(self, lower_tail: float, upper_tail: float) -> tuple[Floats, Floats]:
-        mean = np.nan_to_num(self.mean)
+        mean = np.where(np.isnan(self.mean), 0.0, self.mean)
         return mean - self.margin(lower_tail), mean + self.margin(upper_tail)
+
+
+class WorstCase(NamedTuple):
+    """`plain_mean` is that of the row `hardest`. There is no interval from too few values."""
+
+    hardest: int
+    plain_mean: float
+    score: float
+    low: float | None
+    high: float | None
+
+
+def worst_case(values: Floats, sign: int = 1, least: float = -math.inf) -> WorstCase:
+    """The largest true mean among the rows, or with a sign of -1 the smallest.
+
+    Each row needs a value, and no mean can be below `least`.
+    """
+    losses = sign * values
+    means = Sample.of(losses).mean
+    hardest = int(means.argmax())
+    plain = float(means[hardest])
+    if math.isinf(plain):
+        return WorstCase(hardest, *[sign * plain] * 4)
+    losses = losses[np.isfinite(means)]
+    score = sign * (plain - _HELD_OUT_WEIGHT * _luck(losses))
+    low, high = sorted(sign * end for end in largest_mean(losses))
+    ends = (max(low, least) + 0.0, high + 0.0) if math.isfinite(high - low) else (None, None)
+    return WorstCase(hardest, sign * plain + 0.0, min(max(score, low, least), high) + 0.0, *ends)
+
+
+def _luck(losses: Floats) -> float:
+    """How far the largest mean falls if each repetition is scored on the row that the others pick.
+
+    It is zero if they always pick the same row.
+    """
+    means = Sample.of(losses).mean
+    filled = np.where(np.isnan(losses), means[:, None], losses)
+    if filled.shape[1] < 2:
+        return 0.0
+    others = filled.sum(axis=1, keepdims=True) - filled
+    picked = others == others.max(axis=0)
+    shortfalls = ((filled[means.argmax()] - filled) * picked).sum(axis=0) / picked.sum(axis=0)
+    return max(0.0, float(shortfalls.mean()))
 
 
 def largest_mean(values: Floats) -> tuple[float, float]:

@@ -1,8 +1,10 @@
 """A tournament's scores as arrays: one table for each size and division. No transcript is read."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
@@ -17,6 +19,8 @@ from arena._store.reader import Reader
 from arena._store.schema import entries, matches, results
 from arena.exceptions import InputError
 
+Setting: TypeAlias = int | float | str | None  # the value of an entrant's parameter
+
 # What became of a match. FAULT + side is a failure of the game's first or second role.
 NOT_SCHEDULED, SCORED, UNKNOWN_FAULT, UNPLAYED, UNMEASURED, FAULT = range(6)
 
@@ -29,6 +33,7 @@ class ScoreTable:
     division: str
     labels: tuple[list[str], list[str]]
     scores: Floats
+    game_scores: Floats  # the same as `scores`, unless a metric ranks
     briers: Floats
     states: NDArray[np.int8]
     match_ids: NDArray[np.int64]
@@ -39,13 +44,18 @@ class ScoreTable:
 
 
 class Measure(NamedTuple):
-    """What is ranked by, where it is not the game's own score."""
+    """What is ranked by, where it is not the game's own score.
+
+    `least` is the lowest value that it can take. Where that is not declared, it is taken to be
+    zero unless some value is negative.
+    """
 
     name: str
     values: Mapping[int, float | None]
+    least: float | None = None
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(slots=False, eq=False)
 class Scores:
     tournament: str
     game: Game
@@ -54,6 +64,35 @@ class Scores:
     rosters: tuple[list[str], list[str]]
     informed: frozenset[tuple[str, str]]  # role and label
     exclusions: dict[tuple[str, str], str]
+    least: float = 0.0  # no mean can be lower
+    found: frozenset[str] = frozenset()  # the adversaries or pointers that a search found
+    shadowed: Mapping[tuple[str, str], str] = {}  # the built-in's name, by role and label
+    absentees: Mapping[str, str] = {}  # why each submitted file could not be entered
+    on_record: bool = False
+    strategies: Mapping[tuple[str, str], str] = {}  # by role and label
+    settings: Mapping[tuple[str, str], dict[str, Setting]] = {}  # the same
+
+    @cached_property
+    def attacked(self) -> frozenset[Size]:
+        """The sizes at which opponents were searched for."""
+        side = self.sides[1][0]
+        return frozenset(t.size for t in self.tables if self.found.intersection(t.labels[side]))
+
+    @property
+    def divisions(self) -> list[str]:
+        return sorted({table.division for table in self.tables})
+
+    def at_size(self, size: str | None) -> list[ScoreTable]:
+        """Without a size, every table."""
+        sizes = {table.size for table in self.tables}
+        wanted = sizes if size is None else sizes_named(size, sizes)
+        return [table for table in self.tables if table.size in wanted]
+
+    def headlines(self, division: str) -> list[ScoreTable]:
+        """The division's largest size, and then its largest under attack, if that is another."""
+        tables = [table for table in self.tables if table.division == division]
+        attacked = [table for table in tables if table.size in self.attacked]
+        return list(dict.fromkeys(tables[-1:] + attacked[-1:]))
 
     @property
     def sides(self) -> list[tuple[int, Role]]:
@@ -93,6 +132,10 @@ def load_scores(reader: Reader, run: Any, measure: Measure | None = None) -> Sco
     for row in reader.fetch(query.where(entries.c.run_id == run.run_id)):
         groups[row[:4]].append(row[4:])
     excluded = reader.part_of_run(schema.exclusions, run.run_id)
+    absentees = reader.part_of_run(schema.absentees, run.run_id)
+    settings: dict[tuple[str, str], dict[str, Setting]] = defaultdict(dict)
+    for role, label, name, value in reader.parameters(run.run_id):
+        settings[role, label][name] = value
     return Scores(
         run.tournament,
         game,
@@ -104,7 +147,20 @@ def load_scores(reader: Reader, run: Any, measure: Measure | None = None) -> Sco
         (first, second),
         frozenset((row.role, row.label) for row in listed if row.informed),
         {(row.first_label, row.second_label): row.reason for row in excluded},
+        least=_least(measure) if measure else 0.0,
+        found=frozenset(row.label for row in listed if row.found),
+        shadowed={(row.role, row.label): row.shadows for row in listed if row.shadows},
+        absentees={row.label: row.reason for row in absentees},
+        on_record=any(row.records for row in listed),
+        strategies={(row.role, row.label): row.entrant.partition("(")[0] for row in listed},
+        settings=dict(settings),
     )
+
+
+def _least(measure: Measure) -> float:
+    if measure.least is not None:
+        return measure.least
+    return -math.inf if any((value or 0) < 0 for value in measure.values.values()) else 0.0
 
 
 def _table(
@@ -130,6 +186,7 @@ def _table(
         array[index] = np.array(values, kind)
         return array
 
+    game_scores = scores
     if measure is not None and size.game == CALIBRATION:
         scores = tuple(measure.values.get(match_id) for match_id in match_ids)
     table = ScoreTable(
@@ -137,9 +194,12 @@ def _table(
         division,
         (axes[0], axes[1]),
         spread(scores, np.nan, float),
+        spread(game_scores, np.nan, float),
         spread(briers, np.nan, float),
         spread(states, NOT_SCHEDULED, np.int8),
         spread(match_ids, 0, np.int64),
     )
+    # Infinities of both signs in one pairing have no mean.
+    table.scores[np.isposinf(table.scores).any(2) & np.isneginf(table.scores).any(2)] = np.nan
     table.states[(table.states == SCORED) & np.isnan(table.scores)] = UNMEASURED
     return table

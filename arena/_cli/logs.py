@@ -55,5 +55,12 @@ def tell(message: str) -> None:
         print(printable(message), file=sys.stderr)
 
 
+def tell_wrapped(message: str, indent: str = "") -> None:
+    """For a sentence that may be long. A command to be pasted is better left whole."""
+    from arena._report.terminal import wrapped
+
+    tell(message if _asked["json"] else "\n".join(wrapped(message, indent, indent)))
+
+
 def wants_progress_bar() -> bool:
     return sys.stderr.isatty() and not _asked["json"]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from arena._input import one_of
-from arena._report import formats
+from arena._report import formats, terminal
 from arena._report.sections import Section
 from arena.exceptions import InputError
 
@@ -40,19 +40,24 @@ def print_sections(sections: Iterable[Section], format: str = "table") -> None:
 
 
 def print_analysis(
-    rows: Sequence[Any], arrange: Callable[[Any], list[Section]], format: str
+    rows: Callable[[], Sequence[Any]], sections: Callable[[], list[Section]], format: str
 ) -> None:
     """CSV and JSON get the rows in full; the formats for people get them arranged and rounded."""
     if format in _SECTION_WRITERS:
-        print_sections(arrange(rows), format)
+        print_sections(sections(), format)
     else:
-        print_rows(rows, format)
+        print_rows(rows(), format)
+
+
+def print_text(text: str, indent: str = "") -> None:
+    """A paragraph, wrapped to the terminal."""
+    print(*terminal.wrapped(text, indent, indent), sep="\n")
 
 
 def print_facts(facts: Mapping[str, Any]) -> None:
     """A name and a value on each line; those without a value are left out."""
-    shown = {formats.one_line(k): v for k, v in facts.items() if v is not None}
-    width = max(map(len, shown))
+    shown = {terminal.one_line(k): v for k, v in facts.items() if v is not None}
+    width = min(max(map(len, shown)), terminal.screen_width() // 2)
     for name, value in shown.items():
-        text = f"{value:.10g}" if isinstance(value, float) else formats.one_line(str(value))
-        print(f"{name:<{width}}  {text}")
+        text = f"{value:.10g}" if isinstance(value, float) else str(value)
+        print(*terminal.labelled(f"{name:<{width}}  ", text, "  "), sep="\n")

@@ -11,6 +11,7 @@ from arena._cli.logs import tell
 from arena._text import printable
 
 if TYPE_CHECKING:
+    from arena._analysis.scores import Scores
     from arena._api.store import Store
     from arena._results.match_result import MatchResult
 
@@ -24,23 +25,19 @@ def open_store(db: Path, plugins: list[Path] | None = None) -> "Store":
     return Store(db, plugins=plugins or ())
 
 
-def _at_size(rows: list[Any], size: str | None) -> list[Any]:
-    from arena._analysis.scores import sizes_named
-    from arena._report.sections import size_in
+def print_standings(scores: "Scores", format: str, size: str | None = None) -> None:
+    from arena._analysis.standings import standings
+    from arena._cli.output import print_analysis, print_text
+    from arena._report.standings_tables import LEGEND, standings_sections
 
-    if size is None:
-        return rows
-    wanted = sizes_named(size, {size_in(row) for row in rows})
-    return [row for row in rows if size_in(row) in wanted]
-
-
-def print_standings(rows: list[Any], format: str) -> None:
-    from arena._cli.output import print_analysis
-    from arena._report.sections import STANDINGS_LEGEND, standings_sections
-
-    print_analysis(rows, standings_sections, format)
+    print_analysis(
+        lambda: standings(scores, size),
+        lambda: [s for table in scores.at_size(size) for s in standings_sections(scores, table)],
+        format,
+    )
     if format == "table":
-        print(f"\n{STANDINGS_LEGEND}", flush=True)
+        print()
+        print_text(LEGEND)
 
 
 def standings(
@@ -53,11 +50,11 @@ def standings(
     as_json: options.Json = False,
 ) -> None:
     """Rank each entrant against its hardest opponent."""
+    from arena._api.store import scores_of
     from arena._cli.output import chosen_format
 
     format = chosen_format(format, as_json, with_sections=True)
-    rows = open_store(db, plugins).standings(tournament, metric=metric)
-    print_standings(_at_size(rows, size), format)
+    print_standings(scores_of(open_store(db, plugins), tournament, metric), format, size)
 
 
 def matrix(
@@ -76,13 +73,14 @@ def matrix(
     from arena._analysis import matrix as analysis
     from arena._api.store import scores_of
     from arena._cli.output import chosen_format, print_analysis
-    from arena._report.sections import matrix_sections
+    from arena._report.sections import matrix_section
 
     format = chosen_format(format, as_json, with_sections=True)
     scores = scores_of(open_store(db, plugins), tournament, metric)
-    means, mixtures = (_at_size(f(scores), size) for f in (analysis.matrix, analysis.equilibria))
     print_analysis(
-        mixtures if equilibria else means, lambda _: matrix_sections(means, mixtures), format
+        lambda: (analysis.equilibria if equilibria else analysis.matrix)(scores, size),
+        lambda: [matrix_section(scores, table) for table in scores.at_size(size)],
+        format,
     )
 
 
@@ -100,7 +98,7 @@ def exponents(
 
     format = chosen_format(format, as_json, with_sections=True)
     rows = open_store(db, plugins).exponents(tournament, metric=metric)
-    print_analysis(rows, exponent_sections, format)
+    print_analysis(lambda: rows, lambda: exponent_sections(rows), format)
 
 
 def matches(
@@ -126,7 +124,8 @@ def matches(
     as_json: options.Json = False,
 ) -> None:
     """List stored matches, filtered by any of the options."""
-    from arena._cli.output import chosen_format, print_rows
+    from arena._cli.output import chosen_format, print_analysis
+    from arena._report.sections import matches_section
     from arena._text import suggest
 
     format, store = chosen_format(format, as_json), open_store(db)
@@ -139,7 +138,7 @@ def matches(
     filters = {"horizon": horizon, "cells": cells, "rounds": rounds, "division": division}
     filters |= {"seed": seed, "repetition": repetition, "status": status, "at_fault": at_fault}
     rows = store.matches(name or tournament, stale=stale, **labels, **filters)
-    print_rows(rows, format)
+    print_analysis(lambda: rows, lambda: [matches_section(rows)] if rows else [], format)
     if not rows:
         tell("No stored match fits.")
         for role, label in labels.items():

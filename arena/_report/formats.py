@@ -3,17 +3,19 @@
 import csv
 import itertools
 import json
-import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import IO, Any
 
-from rich.cells import cell_len
-
+from arena._report import terminal
 from arena._report.sections import Section
+from arena._report.terminal import one_line
 from arena._text import printable
 
-_ROWS_THAT_SET_WIDTHS = 1000
+_ROWS_THAT_SET_TYPES = 1000
+# JSON has no word for infinity, but a number too large for a float is read back as one.
+_NOT_FINITE = {"Infinity": "1e999", "NaN": "null"}
+_TEXT_OR_NOT_FINITE = re.compile(r'"(?:[^"\\]|\\.)*"|Infinity|NaN')
 _FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
 _LATEX = {character: rf"\{character}" for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -31,21 +33,18 @@ _LATEX = {character: rf"\{character}" for character in "#$%&_{}"} | {
 }
 
 
-def one_line(text: str) -> str:
-    return printable(text).replace("\n", "\\n").replace("\t", "\\t")
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, bytes):
-        return value.hex()
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def as_json(value: Any) -> str:
+    text = json.dumps(value, default=bytes.hex)
+    if not any(word in text for word in _NOT_FINITE):
+        return text
+    return _TEXT_OR_NOT_FINITE.sub(lambda found: _NOT_FINITE.get(found[0], found[0]), text)
 
 
 def write_json(names: Sequence[str], rows: Iterable[Sequence[Any]], stream: IO[str]) -> None:
     """A list of objects, one to a line. Nothing is written until the first row has come."""
     opening = "["
     for row in rows:
-        stream.write(f"{opening}\n{json.dumps(dict(zip(names, map(_plain, row), strict=True)))}")
+        stream.write(f"{opening}\n{as_json(dict(zip(names, row, strict=True)))}")
         opening = ","
     stream.write("[]\n" if opening == "[" else "\n]\n")
 
@@ -71,31 +70,26 @@ def write_table(names: Sequence[str], rows: Iterable[Sequence[Any]], stream: IO[
         return "" if value is None else str(value)
 
     remaining = iter(rows)
-    first = list(itertools.islice(remaining, _ROWS_THAT_SET_WIDTHS))
+    first = list(itertools.islice(remaining, _ROWS_THAT_SET_TYPES))
     numeric = {i for row in first for i, value in enumerate(row) if type(value) in (int, float)}
     texts = ([*map(text, row)] for row in itertools.chain(first, remaining))
-    stream.writelines(_aligned(names, texts, numeric))
-
-
-def _aligned(
-    header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int]
-) -> Iterator[str]:
-    """No cell is ever cut or wrapped: a shortened number would be a wrong one."""
-    lines = ([*map(one_line, row)] for row in itertools.chain([header], rows))
-    first, right = list(itertools.islice(lines, _ROWS_THAT_SET_WIDTHS)), set(numeric)
-    widths = [min(60, max(map(cell_len, column))) for column in zip(*first, strict=True)]
-    first.insert(1, ["-" * width for width in widths])
-    for line in itertools.chain(first, lines):
-        gaps = [" " * (width - cell_len(cell)) for width, cell in zip(widths, line, strict=True)]
-        cells = (gaps[i] + cell if i in right else cell + gaps[i] for i, cell in enumerate(line))
-        yield "  ".join(cells).rstrip() + "\n"
+    stream.writelines(line + "\n" for line in terminal.table(names, texts, numeric))
 
 
 def as_text(section: Section) -> str:
-    table = "".join(_aligned(section.header, section.rows, section.numeric))
-    return f"{one_line(section.title)}\n{table}" + "".join(
-        f"{one_line(n)}\n" for n in section.notes
-    )
+    if not terminal.fits(terminal.natural_widths(section.header, section.rows)):
+        section = _without_spare(section)
+    lines = terminal.wrapped(section.title)
+    lines += terminal.table_in_parts(section.header, section.rows, section.numeric)
+    lines += [line for note in section.notes for line in terminal.wrapped(note, later="  ")]
+    return "".join(line + "\n" for line in lines)
+
+
+def _without_spare(section: Section) -> Section:
+    kept = [place for place, name in enumerate(section.header) if name not in section.spare]
+    header, *rows = ([row[place] for place in kept] for row in (section.header, *section.rows))
+    numeric = frozenset(new for new, old in enumerate(kept) if old in section.numeric)
+    return section._replace(header=header, rows=rows, numeric=numeric)
 
 
 def as_markdown(section: Section) -> str:
@@ -110,7 +104,7 @@ def as_markdown(section: Section) -> str:
 
 
 def as_latex(section: Section) -> str:
-    """Plain LaTeX: it needs no package."""
+    """It needs the package booktabs."""
 
     def escaped(text: str) -> str:
         return "".join(_LATEX.get(character, character) for character in one_line(text))
@@ -118,6 +112,7 @@ def as_latex(section: Section) -> str:
     columns = "".join("r" if i in section.numeric else "l" for i in range(len(section.header)))
     header, *rows = (" & ".join(map(escaped, r)) + r" \\" for r in (section.header, *section.rows))
     caption = " ".join(map(escaped, (section.title + ".", *section.notes)))
-    lines = [r"\begin{table}[ht]", r"\centering\small", rf"\caption{{{caption}}}"]
-    lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
+    lines = [r"\begin{table}[ht] % needs \usepackage{booktabs}", r"\centering\small"]
+    lines += [rf"\caption{{{caption}}}", rf"\begin{{tabular}}{{{columns}}}"]
+    lines += [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
     return "\n".join([*lines, r"\end{tabular}", r"\end{table}", ""])

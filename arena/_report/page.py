@@ -1,23 +1,28 @@
 """The report: one HTML file with no script and nothing to fetch."""
 
 import base64
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import jinja2
 from matplotlib.figure import Figure
 
-from arena._analysis import growth, matrix, standings
-from arena._analysis.scores import ScoreTable
+from arena._analysis import growth
+from arena._analysis.failures import Failure
+from arena._analysis.scores import Scores, ScoreTable
+from arena._analysis.standings import ranking, some_of
+from arena._analysis.sweeps import sweeps, swept_parameters
 from arena._games.roles import CALIBRATION
 from arena._report import sections, style
 from arena._report.gallery import MOST_PANELS, Gallery
+from arena._report.paths import without_folders
 from arena._report.sections import Section
-from arena._report.tournament_figures import growth_figure, matrix_figure, standings_figure
+from arena._report.standings_tables import LEGEND, standings_sections, verdict
+from arena._report.tournament_figures import growth_figure
 from arena._text import printable
 
-_MOST_HEAT_MAPS, _MOST_FAILURES = 32, 50
+_MOST_HEAT_MAPS, _MOST_SWEEPS = 32, 8
 
 
 class Picture(NamedTuple):
@@ -32,40 +37,50 @@ def _picture(description: str, draw: Callable[[], Figure]) -> Picture:
     return Picture(description, f"data:image/svg+xml;base64,{encoded}")
 
 
-def report_html(gallery: Gallery) -> str:
+def _fit_to_share(value: object) -> object:
+    """Every text on the page passes through here. Markup was made of texts that already have."""
+    return without_folders(value) if type(value) is str else value
+
+
+def report_html(gallery: Gallery, failures: Sequence[Failure]) -> str:
     store, scores = gallery.store, gallery.scores
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("arena._report", "templates"),
         autoescape=True,
+        finalize=_fit_to_share,
         trim_blocks=True,
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    played = store.matches(scores.tournament)
-    failed = [row for row in played if row.status != "ok"]
     page = environment.get_template("report.html").render(
         run=next(run for run in store.tournaments() if run.tournament == scores.tournament),
         measure=sections.in_words(scores.measure),
-        played=len(played),
-        failed=len(failed),
-        failures=_failures(gallery, failed) if failed else None,
-        legend=sections.STANDINGS_LEGEND,
-        divisions=[_division(gallery, division) for division in gallery.divisions],
+        played=len(store.matches(scores.tournament)),
+        failed=sum(len(failure.match_ids) for failure in failures),
+        absent=len(scores.absentees),
+        attacked=bool(scores.attacked),
+        failures=_failures(scores, failures),
+        legend=LEGEND,
+        divisions=[_division(gallery, division) for division in scores.divisions],
     )
     return printable(page)
 
 
 def _division(gallery: Gallery, division: str) -> dict[str, Any]:
-    scores, featured = gallery.scores, gallery.table(division)
+    scores, headlines = gallery.scores, gallery.scores.headlines(division)
     tables = [table for table in reversed(scores.tables) if table.division == division]
-    tables.sort(key=lambda table: table is not featured)
     exponents = [row for row in growth.exponents(scores) if row.division == division]
     return {
         "name": sections.division_name(division).capitalize(),
         "key": division,
-        "sizes": [
-            _size(gallery, t, t is featured, i < _MOST_HEAT_MAPS) for i, t in enumerate(tables)
+        "verdicts": [
+            (sections.place_name(scores, table), verdict(ranking(scores, table, *scores.sides[0])))
+            for table in headlines
         ],
+        "sizes": [
+            _size(gallery, t, t in headlines, i < _MOST_HEAT_MAPS) for i, t in enumerate(tables)
+        ],
+        "sweeps": _sweeps(gallery, tables),
         "growth": [
             _picture(
                 f"Growth of each {role.name}'s worst case in {family.over}",
@@ -77,52 +92,74 @@ def _division(gallery: Gallery, division: str) -> dict[str, Any]:
         ],
         "worst_cases": sections.exponent_sections([r for r in exponents if r.opponent is None]),
         "pairings": sections.exponent_sections([r for r in exponents if r.opponent is not None]),
-        "matches": _match_pictures(gallery, featured),
+        "losses": _losses(gallery, gallery.table(division)),
+        "matches": _match_pictures(gallery, gallery.table(division)),
     }
 
 
 def _size(gallery: Gallery, table: ScoreTable, featured: bool, mapped: bool) -> dict[str, Any]:
     scores = gallery.scores
-    rows = [row for side in scores.sides for row in standings.ranking(scores, table, *side)]
-    (grid,) = sections.matrix_sections(
-        matrix.pairings(scores, table), matrix.equilibrium(scores, table)
-    )
-    pictures = [
-        ("The standings", partial(standings_figure, scores, table, gallery.role(None)))
-    ] * featured
-    pictures += [("A heat map of all pairings", partial(matrix_figure, scores, table))] * mapped
+    pictures = [("The standings", partial(gallery.standings, table, gallery.role(None)))] * featured
+    pictures += [("A heat map of all pairings", partial(gallery.matrix, table))] * mapped
     return {
-        "name": str(table.size),
+        "name": f"{table.size}{sections.attack_name(scores, table)}",
         "featured": featured,
-        "standings": sections.standings_sections(rows),
+        "standings": standings_sections(scores, table),
         "pictures": [_picture(*picture) for picture in pictures],
-        "matrix": grid,
+        "matrix": sections.matrix_section(scores, table),
     }
 
 
-def _match_pictures(gallery: Gallery, table: ScoreTable) -> list[Picture]:
-    if gallery.scores.game == CALIBRATION:
-        return [
-            _picture("Reliability diagrams", partial(gallery.reliability, table)),
-            _picture("Error over time", partial(gallery.error, table)),
-        ]
-    matches = [gallery.store.match(duel.match_ids[0]) for duel in gallery.duels(table)]
+def _sweeps(gallery: Gallery, tables: Sequence[ScoreTable]) -> list[Picture]:
+    """For each parameter of which the division has three values or more."""
+    scores, drawings = gallery.scores, []
+    for side, role in scores.sides:
+        playing = {label for table in tables for label in table.labels[side]}
+        for name in swept_parameters(scores, role):
+            lines = sweeps(scores, role, name)
+            if sum(label in playing for line in lines for label in line.labels.values()) > 2:
+                draw = partial(gallery.sweep, name, tables[0].division, role=role.name)
+                drawings.append((f"Each {role.name}'s worst case by {name}", draw))
+    return [_picture(*drawing) for drawing in drawings[:_MOST_SWEEPS]]
+
+
+def _losses(gallery: Gallery, table: ScoreTable) -> list[Picture]:
     return [
-        _picture(f"The signs of match {match.match_id}", partial(gallery.of_match, "signs", match))
-        for match in matches[:MOST_PANELS]
-        if match.has_transcript
+        _picture(f"How {duel.entrant} lost", partial(gallery.loss, table, None, duel.entrant))
+        for duel in list(gallery.duels(table))[:MOST_PANELS]
+        if gallery.scores.game == CALIBRATION or gallery.store.match(duel.typical).has_transcript
     ]
 
 
-def _failures(gallery: Gallery, failed: list[Any]) -> Section:
-    first, second = (role.name for role in gallery.scores.game.roles)
+def _match_pictures(gallery: Gallery, table: ScoreTable) -> list[Picture]:
+    if gallery.scores.game != CALIBRATION:
+        return []
+    return [
+        _picture("Reliability diagrams", partial(gallery.reliability, table)),
+        _picture("Error over time", partial(gallery.error, table)),
+    ]
+
+
+def _failures(scores: Scores, failures: Sequence[Failure]) -> Section:
+    """A row for each cause."""
+    header = [
+        "entrant",
+        "at fault",
+        "status",
+        "matches",
+        "against",
+        "first match",
+        "round",
+        "message",
+    ]
     rows = [
         [
-            *(str(match.match_id), *match.labels, str(match.size), match.status),
-            *(match.at_fault or "unknown", str(match.failure_round or 0), match.message or ""),
+            *(f.entrant, f.at_fault or "unknown", f.status, f"{len(f.match_ids):,}"),
+            *(some_of(f.opponents), str(f.match_ids[0]), f"{f.round:,}", f.message),
         ]
-        for match in (gallery.store.match(row.match_id) for row in failed[:_MOST_FAILURES])
+        for f in failures
     ]
-    header = ["match", first, second, "size", "status", "at fault", "round", "message"]
-    notes = [f"These are the first {_MOST_FAILURES}; arena matches lists them all."]
-    return Section("", header, rows, frozenset([0, 6]), notes * (len(failed) > _MOST_FAILURES))
+    rows += [
+        [label, "", "failed to load", *[""] * 4, why] for label, why in scores.absentees.items()
+    ]
+    return Section("", header, rows, frozenset([3, 5, 6]))

@@ -2,33 +2,34 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from arena._games.roles import ROLES, Size
-
-_TIED = {True: "too close", False: "clear", None: ""}
-STANDINGS_LEGEND = (
-    "Each score is the mean against the hardest opponent. 'Too close' means that the paired "
-    "repetitions cannot tell an entrant from the next at 95%; one repetition gives no interval."
-)
+from arena._analysis import matrix
+from arena._analysis.scores import Scores, ScoreTable
+from arena._games.roles import ADVERSARY, ROLES, Role
+from arena._text import count_of
 
 
 class Section(NamedTuple):
-    """Every cell is plain text. `numeric` holds the places of right-aligned columns."""
+    """Every cell is plain text. `numeric` holds the places of right-aligned columns.
+
+    `spare` names the columns that a narrow terminal can do without.
+    """
 
     title: str
     header: list[str]
     rows: list[list[str]]
     numeric: frozenset[int] = frozenset()
     notes: Sequence[str] = ()
+    spare: Collection[str] = ()
 
 
 def number(value: float | None, digits: int = 4) -> str:
     """At least this many significant digits, and every digit before the point."""
     if value is None:
         return "-"
-    if value != 0 and abs(value) < 1e-4:
+    if value != 0 and not 1e-4 <= abs(value) < 1e15:
         return f"{value:.{digits - 1}e}"
     if value % 1 == 0:
         return f"{value:,.0f}"
@@ -36,7 +37,9 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def interval(low: float | None, high: float | None, spell: Callable[[float], str] = number) -> str:
-    return "" if low is None or high is None else f"{spell(low)} to {spell(high)}"
+    if low is None or high is None or math.isinf(low):
+        return ""
+    return f"{spell(low)} to {spell(high)}"
 
 
 def in_words(name: str) -> str:
@@ -48,28 +51,31 @@ def division_name(division: str) -> str:
     return rules.get(division, f"{division} division")
 
 
-def size_in(row: Mapping[str, Any]) -> Size:
-    return Size(row.get("cells"), row.get("horizon") or row["rounds"], row.get("reuse"))
+def attack_name(scores: Scores, table: ScoreTable) -> str:
+    """Nothing, unless the tournament attacks at some size."""
+    if not scores.attacked:
+        return ""
+    return ", under attack" if table.size in scores.attacked else ", not attacked"
 
 
-def place_name(size: Size, division: str) -> str:
-    return f"{size}, {division} division" if size.cells is None else str(size)
+def place_name(scores: Scores, table: ScoreTable) -> str:
+    division = f", {table.division} division" * (table.size.cells is None)
+    return f"{table.size}{division}{attack_name(scores, table)}"
 
 
-def marked(label: str, role: str, informed: bool) -> str:
+def marks(scores: Scores, role: Role, label: str) -> str:
     """A forecaster's division is in the title; an informed adversary is marked by itself."""
-    return f"{label} [informed]" if informed and role == "adversary" else label
+    informed = role == ADVERSARY and (role.name, label) in scores.informed
+    shadows = (role.name, label) in scores.shadowed
+    return " [informed]" * informed + " [not the built-in]" * shadows
 
 
-def _grouped(rows: Iterable[Any], *keys: str) -> list[list[Any]]:
-    def key(row: Any) -> tuple[Any, ...]:
-        return size_in(row), row.division, *(row[name] for name in keys)
-
-    return [list(group) for _, group in itertools.groupby(rows, key)]
+def marked(scores: Scores, role: Role, label: str) -> str:
+    return label + marks(scores, role, label)
 
 
-def _section(
-    title: str, columns: dict[str, list[str]], numeric: set[str], notes: list[str]
+def section_of(
+    title: str, columns: dict[str, list[str]], numeric: Collection[str], notes: Sequence[str] = ()
 ) -> Section:
     """Columns with nothing in them are left out."""
     kept = {name: cells for name, cells in columns.items() if any(cells)}
@@ -78,52 +84,21 @@ def _section(
     return Section(title, list(kept), rows, places, notes)
 
 
-def standings_sections(rows: Sequence[Any]) -> list[Section]:
-    sections = []
-    for group in _grouped(rows, "role"):
-        role, metric = ROLES[group[0].role], in_words(group[0].metric)
-        other = next(r for r in size_in(group[0]).game.roles if r != role)
-        columns = {
-            "#": [str(row.rank) for row in group],
-            role.name: [marked(row.entrant, row.role, row.informed) for row in group],
-            metric: [number(row.score) for row in group],
-            "95% interval": [interval(row.low, row.high) for row in group],
-            f"{'worst' if role.minimises else 'best'} {other.name}": [
-                r.opponent or "" for r in group
-            ],
-            "Brier": ["" if row.get("brier") is None else f"{row.brier:.4f}" for row in group],
-            "lead": [_TIED[row.tied_with_next] for row in group],
-            "status": ["" if row.status == "ok" else row.status for row in group],
-        }
-        if group[0].metric == "brier":
-            del columns["Brier"]
-        title = f"{place_name(size_in(group[0]), group[0].division)}: {role.plural}"
-        title += f" ({'lower' if role.minimises else 'higher'} is better)"
-        notes = [f"{row.entrant}: {row.note}." for row in group if row.note]
-        sections.append(_section(title, columns, {"#", metric, "95% interval", "Brier"}, notes))
-    return sections
-
-
-def matrix_sections(rows: Sequence[Any], equilibria: Sequence[Any]) -> list[Section]:
-    sections = []
-    for group, mixtures in zip(_grouped(rows), _grouped(equilibria), strict=True):
-        first, second = (role.name for role in size_in(group[0]).game.roles)
-        cells = {(row[first], row[second]): matrix_cell(row) for row in group}
-        firsts, seconds = (list(dict.fromkeys(side)) for side in zip(*cells, strict=True))
-        notes = equilibrium_sentences(mixtures)
-        notes += ["n/a: the two cannot meet."] * ("n/a" in cells.values())
-        notes += ["*: some matches failed or are unplayed."] * any("*" in c for c in cells.values())
-        place = place_name(size_in(group[0]), group[0].division)
-        sections.append(
-            Section(
-                f"{place}: mean {in_words(group[0].metric)}",
-                [first, *seconds],
-                [[a, *(cells.get((a, b), "") for b in seconds)] for a in firsts],
-                frozenset(range(1, len(seconds) + 1)),
-                notes,
-            )
-        )
-    return sections
+def matrix_section(scores: Scores, table: ScoreTable) -> Section:
+    first, second = scores.game.roles
+    rows = matrix.pairings(scores, table)
+    cells = {(row[first.name], row[second.name]): matrix_cell(row) for row in rows}
+    firsts, seconds = (list(dict.fromkeys(side)) for side in zip(*cells, strict=True))
+    notes = equilibrium_sentences(matrix.equilibrium(scores, table))
+    notes += ["n/a: the two cannot meet."] * ("n/a" in cells.values())
+    notes += ["*: some matches failed or are unplayed."] * any("*" in c for c in cells.values())
+    return Section(
+        f"{place_name(scores, table)}: mean {in_words(scores.measure)}",
+        [first.name, *seconds],
+        [[marked(scores, first, a), *(cells.get((a, b), "") for b in seconds)] for a in firsts],
+        frozenset(range(1, len(seconds) + 1)),
+        notes,
+    )
 
 
 def matrix_cell(row: Any, digits: int = 4) -> str:
@@ -151,16 +126,39 @@ def exponent_sections(rows: Sequence[Any]) -> list[Section]:
 
     for (over, division, role, worst), members in itertools.groupby(rows, key):
         group = list(members)
+        notes = {row.note for row in group}
+        shared = notes.pop() if len(notes) == 1 else ""
         columns = {
             role: [row.entrant for row in group],
             "against": [row.opponent or "" for row in group],
             "exponent": ["-" if row.exponent is None else f"{row.exponent:z.3f}" for row in group],
             "95% interval": [interval(row.low, row.high, "{:z.3f}".format) for row in group],
             "sizes": [str(row.sizes) for row in group],
-            "note": [row.note for row in group],
+            "note": ["" if shared else row.note for row in group],
         }
         subject = f"each {role}'s worst case" if worst else "each pairing"
         place = division_name(division)
         title = f"Growth of {in_words(group[0].metric)} in {over} ({place}): {subject}"
-        sections.append(_section(title, columns, {"exponent", "95% interval", "sizes"}, []))
+        numeric = {"exponent", "95% interval", "sizes"}
+        sections.append(section_of(title, columns, numeric, [f"All: {shared}."] * bool(shared)))
     return sections
+
+
+def matches_section(rows: Sequence[Mapping[str, Any]]) -> Section:
+    """What all the matches share goes into the title, and scores are rounded."""
+
+    def text(value: Any) -> str:
+        return "" if value is None else number(value) if isinstance(value, float) else str(value)
+
+    columns = {name: [text(row[name]) for row in rows] for name in rows[0]}
+    settings = ("tournament", "division", "horizon", "cells", "rounds", "reuse", "seed", "status")
+    shared = {n: columns.pop(n)[0] for n in settings if len(set(columns.get(n, ()))) == 1}
+    title = count_of(len(rows), "match", "matches")
+    title += "".join(f", {name} {value}" for name, value in shared.items())
+    numeric = {n for n in columns if any(type(row[n]) in (int, float) for row in rows)}
+    short = {"match_id": "match", "repetition": "rep", "calibration_error": "error"}
+    return section_of(
+        title,
+        {short.get(name, name): cells for name, cells in columns.items()},
+        {short.get(name, name) for name in numeric},
+    )

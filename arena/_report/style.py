@@ -8,17 +8,20 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from arena._analysis.scores import Scores
+from arena._games.protocols import Floats
 from arena._games.roles import Role
 from arena._input import one_of
 from arena._log import logger
-from arena._report.formats import one_line
-from arena._report.sections import marked, number
+from arena._report.paths import without_folders
+from arena._report.sections import in_words, marks, number
+from arena._report.terminal import one_line
 
 FORMATS = ("pdf", "svg", "png")
 WIDTH = 6.4
@@ -44,6 +47,25 @@ _SETTINGS: Any = {
 }
 
 
+class _Figure(Figure):
+    """Keeps this style whenever it is saved, and shows in a notebook without pyplot."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with matplotlib.rc_context(_SETTINGS):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        saved = io.BytesIO()
+        self.savefig(saved, format="png", dpi=110)
+        return saved.getvalue()
+
+
+def drawn(draw: Callable[[], Figure]) -> Figure:
+    """The figure, in this style. The caller's own settings are left as they were."""
+    with matplotlib.style.context(["default", _SETTINGS]):
+        return draw()
+
+
 def render(draw: Callable[[], Figure], format: str) -> bytes:
     one_of(format, FORMATS, "figure format")
     undated: Any = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(format)
@@ -60,25 +82,29 @@ def render(draw: Callable[[], Figure], format: str) -> bytes:
 
 
 def new_figure(title: str, height: float, width: float = WIDTH) -> Figure:
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = _Figure(figsize=(width, height), layout="constrained")
     figure.suptitle(textwrap.fill(one_line(title), int(width * 11.5), max_lines=3))
     return figure
 
 
 def short(label: str, limit: int = 36) -> str:
     """The middle goes, since entrants that differ often do so at the end."""
-    text = one_line(label)
+    text = one_line(without_folders(label))
     return text if len(text) <= limit else f"{text[: limit // 2]}…{text[1 - limit // 2 :]}"
 
 
 def name_of(scores: Scores, role: Role, label: str) -> str:
-    return marked(short(label), role.name, (role.name, label) in scores.informed)
+    return short(label) + marks(scores, role, label)
 
 
 def look_of(scores: Scores, role: Role, label: str) -> dict[str, Any]:
     """Fixed by the roster, so an entrant looks the same in every figure of its tournament."""
     roster = scores.rosters[scores.game.roles.index(role)]
-    place = sorted(roster, key=lambda name: (role.name, name) in scores.informed).index(label)
+    ordered = sorted(roster, key=lambda name: (role.name, name) in scores.informed)
+    return look_at(ordered.index(label))
+
+
+def look_at(place: int) -> dict[str, Any]:
     return {
         "color": COLOURS[place % len(COLOURS)],
         "marker": _MARKERS[place % len(_MARKERS)],
@@ -86,6 +112,22 @@ def look_of(scores: Scores, role: Role, label: str) -> dict[str, Any]:
         "markersize": 4.5,
         "linewidth": 1.3,
     }
+
+
+def score_title(scores: Scores, with_intervals: bool) -> str:
+    return f"mean {in_words(scores.measure)}" + ", with 95% intervals" * with_intervals
+
+
+def add_band(axes: Axes, xs: Floats, lows: Floats, highs: Floats, look: dict[str, Any]) -> None:
+    """With a faint bar at each point, so that one without neighbours shows its interval too."""
+    known = np.isfinite(lows) & np.isfinite(highs)
+    if known.any():
+        axes.fill_between(xs, lows, highs, known.tolist(), color=look["color"], alpha=0.15, lw=0)
+        axes.vlines(xs[known], lows[known], highs[known], look["color"], alpha=0.4, lw=0.8)
+
+
+def add_remark(axes: Axes, text: str) -> None:
+    axes.set_title(textwrap.fill(text, 88, max_lines=4), size=8, color="#444444")
 
 
 def legend_height(entries: int) -> float:
@@ -116,7 +158,7 @@ def logarithmic(axis: Axis, powers_of_two: bool = False) -> None:
 
 
 def tick_text(value: float) -> str:
-    return number(value) if value >= 1000 else f"{value:g}"
+    return number(value) if abs(value) >= 1000 else f"{value:g}"
 
 
 def say_nothing_to_show(axes: Axes, reason: str) -> None:

@@ -52,6 +52,9 @@ class MatchResult:
         shown = {k: v for k, v in self.row().items() if k not in ("traceback", "game", "seconds")}
         return f"MatchResult({', '.join(f'{k}={v!r}' for k, v in shown.items() if v is not None)})"
 
+    def _repr_html_(self) -> str:
+        return Row(self.row() | self.metrics | {"traceback": None})._repr_html_()
+
     @property
     def size(self) -> Size:
         return Size(self.cells, self.horizon or self.rounds or 0, self.reuse)

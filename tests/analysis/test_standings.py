@@ -32,9 +32,10 @@ def test_standings_are_the_worst_mean_by_division():
             if (m.horizon, m.division, m[row.role]) == (row.horizon, row.division, row.entrant)
         ]
         hardest = (max if row.role == "forecaster" else min)(own, key=lambda m: m.error)
-        assert (row.score, row.brier) == pytest.approx((hardest.error, hardest.brier))
+        assert (row.plain_mean, row.brier) == pytest.approx((hardest.error, hardest.brier))
         assert row.opponent == hardest["adversary" if row.role == "forecaster" else "forecaster"]
-        assert row.low <= row.score <= row.high
+        assert 0 <= row.low <= row.score <= row.high
+        assert (row.score - row.plain_mean) * (1 if row.role == "forecaster" else -1) <= 1e-9
         rivals = [
             r.score
             for r in rows
