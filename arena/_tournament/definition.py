@@ -192,6 +192,18 @@ def sizes_of(tournament: Tournament) -> list[Size]:
     return boards or [Size(None, horizon) for horizon in tournament.horizons]
 
 
+def size_given(horizon: Any, cells: Any, rounds: Any, reuse: bool) -> Size:
+    """The size of one match, from a command's options."""
+    if horizon is None and cells is not None and rounds is not None:
+        return Size(*_board((cells, rounds)), bool(reuse))
+    if horizon is None or cells is not None or rounds is not None:
+        raise InputError("give a horizon for calibration, or cells and rounds for the sign game")
+    if not reuse:
+        raise InputError("reuse is a rule of the sign game; leave it out with a horizon")
+    with located("horizon"):
+        return Size(None, number_in_range(horizon, 1, limits.MAX_HORIZON))
+
+
 def time_limit(timeout: float | None, size: Size) -> float:
     """Seconds for one match. The default grows, so that a long horizon needs no setting."""
     return math.ceil(600 + size.rounds / 1000) if timeout is None else timeout

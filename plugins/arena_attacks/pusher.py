@@ -5,6 +5,7 @@ from typing import Annotated
 import arena
 from arena.exceptions import ParameterError
 from arena_attacks.path import Path
+from arena_baselines.adversaries import Greedy
 
 PATH = arena.Factory(Path)
 
@@ -38,18 +39,12 @@ class Pusher:
             raise ParameterError(f"lean must be at least 0, got {lean}")
         self.adversary = inner()
         self.lean = float(lean)
-        self.errors = {}
-
-    errors: dict[float, float]  # E(p)
+        self.greedy = Greedy()
 
     def choose(self, mix: arena.Mix) -> float:
-        advantage_of_one = 0.0
-        for index in range(len(mix.points)):
-            point = float(mix.points[index])
-            after_zero = self.errors.get(point, 0.0) + point
-            advantage_of_one += mix.weights[index] * (abs(after_zero - 1) - abs(after_zero))
-        return min(max(self.adversary.choose() + self.lean * advantage_of_one, 0.0), 1.0)
+        mean = self.adversary.choose() + self.lean * self.greedy.advantage_of_one(mix)
+        return min(max(mean, 0.0), 1.0)
 
     def observe(self, prediction: float, outcome: int) -> None:
-        self.errors[prediction] = self.errors.get(prediction, 0.0) + (prediction - outcome)
+        self.greedy.observe(prediction, outcome)
         self.adversary.observe(prediction, outcome)
