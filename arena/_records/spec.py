@@ -1,23 +1,47 @@
 """What a record is: a file, its columns, and the options that settle how to read it."""
 
 import hashlib
+import os
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
 from arena._games.protocols import Floats, Ints
-from arena._text import count_of, suggest
+from arena._text import brief, count_of, suggest
 from arena.exceptions import ParameterError
+
+
+@attrs.frozen(eq=False, repr=False)
+class Supplied:
+    """Stands in a record's `file` for what has no path: a frame, a dict of columns or a stream."""
+
+    content: Any
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def with_data_supplied(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """A record's keys, with a frame or a stream under `file` or `data` wrapped as such."""
+    if "data" in keys and "file" in keys:
+        raise ParameterError("give either file or data, not both")
+    given = {"file" if key == "data" else key: value for key, value in keys.items()}
+    data = given.get("file")
+    if not isinstance(data, str | os.PathLike | Supplied | int | float | None):
+        given["file"] = Supplied(data, "the stream" if hasattr(data, "read") else "the data")
+    return given
 
 
 @attrs.frozen(cache_hash=True)
 class RecordSpec:
     """The keys of a `[records.NAME]` table, which are also the options of `arena score`."""
 
-    file: Path
+    file: Supplied | Path
     outcome: str
     forecasts: tuple[str, ...] = ()
     positive: str | None = None
@@ -29,8 +53,21 @@ class RecordSpec:
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
+    na: tuple[str | float, ...] = ()
+    read_as: tuple[Mapping[Any, Any] | str, ...] = ()  # kept as TEXT=VALUE
+    odds: Literal["decimal", "fractional", "american"] | None = None
+    sheet: str | None = None
 
     def __attrs_post_init__(self) -> None:
+        pairs: list[str] = []
+        for item in self.read_as:
+            pairs += [item] if isinstance(item, str) else [f"{k}={v}" for k, v in item.items()]
+        object.__setattr__(self, "read_as", tuple(pairs))
+        for pair in pairs:
+            if "=" not in pair or not pair.rpartition("=")[2].strip():
+                raise ParameterError(f"read_as takes TEXT=VALUE, such as T=0; got {brief(pair)}")
+        if self.percent and self.odds:
+            raise ParameterError("give either percent or odds, not both")
         if self.positive is not None and self.threshold is not None:
             raise ParameterError("give either positive or threshold, not both")
         if self.threshold is not None and not np.isfinite(self.threshold):
@@ -50,8 +87,13 @@ class Record:
     def __len__(self) -> int:
         return len(self.outcomes)
 
-    def forecast(self, column: str | None = None) -> Floats:
-        """One of the forecast columns; the name may be left out when there is only one."""
+    def forecast(self, column: str | None = None, grid: int | None = None) -> Floats:
+        """One of the forecast columns; the name may be left out when there is only one.
+
+        With a grid, each is the nearest multiple of 1 / grid, and a half goes to the even one.
+        """
+        if grid:
+            return _rounded(self.forecast(column), grid)
         if not self.forecasts:
             raise ParameterError(
                 f"the record of {self.spec.file.name} has no forecasts: list their columns under "
@@ -92,6 +134,14 @@ class Record:
         for name, values in self.forecasts.items():
             digest.update(column_key(name).encode() + values.astype("<f8").tobytes())
         return digest.hexdigest()
+
+
+def _rounded(forecasts: Floats, grid: int) -> Floats:
+    # 0.575 * 100 falls just short of 57.5, but 57.5 / 100 is the very float that 0.575 is.
+    below = np.floor(forecasts * grid)
+    half = (below + 0.5) / grid
+    below += (forecasts > half) | ((forecasts == half) & (below % 2 == 1))
+    return np.frombuffer((below / grid).tobytes())
 
 
 def column_key(name: str) -> str:

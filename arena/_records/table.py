@@ -1,143 +1,155 @@
-"""Getting named columns of text out of a delimited file."""
+"""What every format is read into: the wanted columns as text, and where each row came from."""
 
-import codecs
-import csv
-import io
-import itertools
 import unicodedata
-from collections.abc import Iterator, Sequence
-from operator import itemgetter
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeAlias
 
-from arena._records.spec import column_key, option
-from arena._text import suggest
-from arena._textfile import WINDOWS_CODE_PAGES, decode_unicode, read_bytes
+import attrs
+import numpy as np
+import pyarrow as pa
+
+from arena._games.protocols import Floats, Ints
+from arena._records.cells import CellError, label_of
+from arena._records.spec import column_key
+from arena._text import brief, suggest
 from arena.exceptions import InputError
 
-_DELIMITERS = ",;\t|"
-_HEADER_WITHIN_LINES = 200
+Texts: TypeAlias = Any  # an Arrow chunked array of strings, without nulls
+HEADER_WITHIN_LINES = 200
+_SUMMARIES = {"total", "totals", "grand total", "sum", "average", "avg", "mean", "overall"}
+_SUMMARIES |= {
+    "summe",
+    "gesamt",
+    "mittelwert",
+    "moyenne",
+    "totale",
+    "totaal",
+    "итого",
+    "合計",
+    "合计",
+}
 
 
-class Table(NamedTuple):
-    """The wanted columns, and the line of the file on which each row ends."""
+@attrs.define
+class Table:
+    """`numeric` names the columns that hold stored numbers, whose decimal mark is a point."""
 
-    columns: dict[str, Sequence[str]]
-    lines: list[int]
-    notes: list[str]
+    name: str
+    columns: dict[str, Texts]
+    lines: Ints
+    line_word: str = "line"
+    numeric: set[str] = attrs.Factory(set)
+    notes: list[str] = attrs.Factory(list)
 
+    def refusal(self, column: str, row: int, problem: object) -> InputError:
+        cell = self.columns[column][int(row)].as_py()
+        shown = brief(cell) if cell.strip() else "the cell"
+        place = f"{self.name}, {self.line_word} {self.lines[row]}, column {column!r}"
+        return InputError(f"{place}: {shown} {problem}")
 
-class _Header(NamedTuple):
-    found: int
-    line: int  # its last, where a quoted name holds a line break
-    delimiter: str
-    names: list[str]
+    def distinct(self, column: str) -> list[str]:
+        """In the order of their first rows."""
+        texts: list[str] = self.columns[column].unique().to_pylist()
+        return texts
 
-
-def read_table(path: Path, wanted: Sequence[str], encoding: str | None) -> Table:
-    """The wanted names decide the header's line, the delimiter and any code page."""
-    best: tuple[_Header, str, str | None] | None = None
-    for text, code_page in _readings(path, encoding):
-        header = _find_header(text, wanted)
-        if best is None or header.found > best[0].found:
-            best = header, text, code_page
-        if header.found == len(wanted):
-            break
-    assert best is not None
-    header, text, code_page = best
-    notes = []
-    if code_page:
-        notes.append(
-            f"{path.name} is not Unicode and was read as {code_page}; "
-            f"{option('encoding', 'NAME')} picks another code page."
-        )
-    places = [_place_of(name, header, path, notes) for name in wanted]
-    columns, lines = _read_columns(text, header, places, path)
-    if not lines:
-        raise InputError(f"{path}: there are no rows under the header on line {header.line}")
-    return Table(dict(zip(wanted, columns, strict=True)), lines, notes)
-
-
-def _readings(path: Path, encoding: str | None) -> Iterator[tuple[str, str | None]]:
-    data = read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1")):
-        raise InputError(f"{path} is a workbook or an archive, not text: save it as CSV")
-    if encoding is not None:
+    def read(
+        self, column: str, read_cell: Callable[[str], float], values: Floats | None = None
+    ) -> Floats:
+        """Fill in the values that are NaN, or all. Each distinct text is read once, in order."""
+        values = np.full(len(self.lines), np.nan) if values is None else values
+        unread = np.isnan(values)
+        coded = self.columns[column].filter(pa.array(unread)).dictionary_encode().combine_chunks()
+        codes, read = coded.indices.to_numpy(), []
         try:
-            yield data.decode(encoding).removeprefix("\ufeff"), None
-        except (LookupError, UnicodeError) as error:
-            raise InputError(f"{path} cannot be read as {encoding}: {error}") from error
-    elif (text := decode_unicode(data, path)) is not None:
-        yield text, None
-    else:
-        for code_page in WINDOWS_CODE_PAGES:
-            yield data.removeprefix(codecs.BOM_UTF8).decode(code_page, "replace"), code_page
+            for text in coded.dictionary.to_pylist():
+                read.append(read_cell(text))
+        except CellError as problem:
+            row = np.flatnonzero(unread)[np.argmax(codes == len(read))]
+            raise self.refusal(column, row, problem) from None
+        values[unread] = np.array(read, float)[codes]
+        return values
+
+    def release(self) -> None:
+        """Give the memory of the texts back to the system."""
+        self.columns.clear()
+        pa.default_memory_pool().release_unused()
+
+    def drop_summary(self, last_row: Sequence[str], count_above: Callable[[str], int]) -> None:
+        """Leave out a last row that is headed 'Total' or the like, unless others are too."""
+        heading = next((cell.strip() for cell in last_row if cell.strip()), "")
+        if label_of(heading).rstrip(":") in _SUMMARIES and not count_above(heading):
+            self.notes.append(
+                f"{self.line_word} {self.lines[-1]} is headed {heading!r}, so it was taken for a "
+                "summary and left out."
+            )
+            self.lines = self.lines[:-1]
+            self.columns = {name: texts[:-1] for name, texts in self.columns.items()}
 
 
-def _key(name: str) -> str:
+def as_texts(cells: Iterable[str]) -> Any:
+    """One chunk of a column."""
+    return pa.array(cells, pa.string())
+
+
+def joined(chunks: Iterable[Any]) -> Texts:
+    return pa.chunked_array(chunks, pa.string())
+
+
+def spelt(value: object) -> str:
+    """A stored value as the text that means the same."""
+    if isinstance(value, float):
+        return float.__repr__(value).removesuffix(".0")
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return "" if value is None else str(value).encode(errors="replace").decode()
+
+
+def name_key(name: str) -> str:
     return column_key(unicodedata.normalize("NFKC", name))
 
 
-def _find_header(text: str, wanted: Sequence[str]) -> _Header:
-    """The first line that holds the most of the wanted names; among equals, the widest."""
-    best = _Header(0, 1, ",", [])
-    top = list(itertools.islice(io.StringIO(text[: 2**22], newline=""), _HEADER_WITHIN_LINES))
-    for above, delimiter in itertools.product(range(len(top)), _DELIMITERS):
-        if best.found == len(wanted) and above >= best.line:
-            break
-        reader = csv.reader(top[above:], delimiter=delimiter, skipinitialspace=True)
-        try:
-            names = next(reader, [])
-        except csv.Error:
-            continue
-        keys = {_key(name) for name in names}
-        found = sum(_key(name) in keys for name in wanted)
-        if (found, _named(names)) > (best.found, _named(best.names)):
-            best = _Header(found, above + reader.line_num, delimiter, names)
-    return best
+def header_merit(names: Sequence[str], wanted: Sequence[str]) -> tuple[int, int]:
+    """The header is the first line that holds the most wanted names; among equals, the widest."""
+    keys = {name_key(name) for name in names}
+    named = sum(any(character.isalpha() for character in name) for name in names)
+    return sum(name_key(name) in keys for name in wanted), named
 
 
-def _named(names: list[str]) -> int:
-    return sum(any(character.isalpha() for character in name) for name in names)
-
-
-def _place_of(name: str, header: _Header, path: Path, notes: list[str]) -> int:
-    exact = [index for index, found in enumerate(header.names) if found.strip() == name]
-    places = exact or [i for i, found in enumerate(header.names) if _key(found) == _key(name)]
+def place_of(name: str, names: Sequence[str], where: str) -> int:
+    """Which of a header's names is meant."""
+    exact = [index for index, found in enumerate(names) if found.strip() == name]
+    places = exact or [i for i, found in enumerate(names) if name_key(found) == name_key(name)]
     if len(places) == 1:
         return places[0]
-    if not header.names:
-        raise InputError(f"{path}: there is no header line that names the column {name!r}")
-    where = f"{path}, line {header.line}"
     if places:
         raise InputError(f"{where}: {len(places)} columns are called {name!r}; rename one")
-    choices = suggest(name, [found.strip() for found in header.names if found.strip()])
-    raise InputError(" ".join([f"{where}: there is no column {name!r}.", choices, *notes]))
+    choices = suggest(name, [found.strip()[:60] for found in names if found.strip()])
+    raise InputError(f"{where}: there is no column {name!r}. {choices}")
 
 
-def _read_columns(
-    text: str, header: _Header, places: list[int], path: Path
-) -> tuple[list[list[str]], list[int]]:
-    body = itertools.islice(io.StringIO(text, newline=""), header.line, None)
-    reader = csv.reader(body, delimiter=header.delimiter, skipinitialspace=True, strict=True)
-    width = len(header.names)
-    pick = itemgetter(*places, places[0])  # the repeat keeps a single column a tuple
-    cells: list[str] = []  # row after row; keeping a tuple for each would busy the collector
-    lines = []
-    try:
-        for row in reader:
-            if not (row and row[0].strip()) and not "".join(row).strip():
-                continue
-            if len(row) != width:
-                if "".join(row[width:]).strip():
-                    raise InputError(
-                        f"{path}, line {header.line + reader.line_num}: {len(row)} cells under a "
-                        f"header of {width}. A cell that holds {header.delimiter!r} must be quoted"
-                    )
-                row += [""] * (width - len(row))
-            cells += pick(row)
-            lines.append(header.line + reader.line_num)
-    except csv.Error as error:
-        line = (lines[-1] if lines else header.line) + 1
-        raise InputError(f"{path}, line {line} or just after: bad quoting ({error})") from error
-    return [cells[start :: len(places) + 1] for start in range(len(places))], lines
+def header_of_grid(rows: Sequence[Sequence[Any]], wanted: Sequence[str]) -> tuple[int, int]:
+    """The index of the header among rows of stored values, and how many wanted names it holds."""
+    merits = [header_merit([*map(spelt, row)], wanted) for row in rows[:HEADER_WITHIN_LINES]]
+    return (merits.index(max(merits)), max(merits)[0]) if merits else (0, 0)
+
+
+def table_of_grid(name: str, rows: Sequence[Sequence[Any]], wanted: Sequence[str]) -> Table:
+    """From a sheet, or from any other list of rows with a header near its top."""
+    if not rows:
+        raise InputError(f"{name} is empty")
+    top, _ = header_of_grid(rows, wanted)
+    names = [*map(spelt, rows[top])]
+    kept = [i for i in range(top + 1, len(rows)) if any(spelt(cell).strip() for cell in rows[i])]
+    table = Table(name, {}, np.array(kept, np.int64) + 1, "row")
+    for column in wanted:
+        place = place_of(column, names, f"{name}, row {top + 1}")
+        cells = [rows[i][place] if place < len(rows[i]) else None for i in kept]
+        table.columns[column] = joined([as_texts(map(spelt, cells))])
+        if any(isinstance(cell, float) and cell % 1 for cell in cells):
+            table.numeric.add(column)
+    if kept:
+        above = [rows[i] for i in kept[:-1]]
+        table.drop_summary(
+            [*map(spelt, rows[kept[-1]])], lambda cell: sum(cell in r for r in above)
+        )
+    return table
