@@ -63,6 +63,9 @@ def verify(
         ),
     ] = None,
     workers: options.Workers = None,
+    engine: Annotated[
+        str | None, typer.Option(metavar="auto|python|compiled", help="How a replay plays.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Recompute every score from its transcript, and find damage."""

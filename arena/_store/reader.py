@@ -37,6 +37,13 @@ def size_of(row: Any) -> Size:
     return Size(row.cells, row.rounds, row.reuse)
 
 
+def progress_of(run_id: int) -> Any:
+    """A query for the number of a run's matches that have a result, and the number of all."""
+    counts = sa.select(sa.func.count(results.c.match_id), sa.func.count())
+    joined = entries.outerjoin(results, results.c.match_id == entries.c.match_id)
+    return counts.select_from(joined).where(entries.c.run_id == run_id)
+
+
 class Reader:
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -81,8 +88,14 @@ class Reader:
                 self._open.connection = None
 
     def fetch(self, query: sa.Executable) -> Sequence[Any]:
-        with self.one_view() as connection:
+        with self.one_view() as connection, database.explained(self.path):
             return connection.execute(query).all()
+
+    def stream(self, sql: str, *parameters: Any) -> Iterator[tuple[Any, ...]]:
+        """Plain rows as they come, for copying. Use it inside `one_view`."""
+        driver: Any = self._open.connection.connection.driver_connection
+        with database.explained(self.path):
+            yield from driver.execute(sql, parameters)
 
     def tournaments(self) -> Sequence[Any]:
         """Each tournament's last run, the latest first."""

@@ -2,22 +2,29 @@
 
 import json
 import platform
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from importlib import metadata
+
+import sqlalchemy as sa
+
+from arena._store.schema import entries, environments, results
 
 # A change in one of these can change a result, and yet makes none stale.
 LIBRARIES = ("python", "calibration-arena", "numba", "numpy", "scipy")
 
 
-def summary_of(current: Mapping[str, str], played_with: Iterable[str]) -> dict[str, str]:
-    """A run's versions, where each library's are those that played its matches."""
-    stored = [json.loads(versions) for versions in played_with]
+def versions_of_run(connection: sa.Connection, run_id: int, current: Mapping[str, str]) -> str:
+    """As JSON: the current ones, but for each library those that played the run's matches."""
+    used = sa.select(results.c.environment_id).where(entries.c.run_id == run_id)
+    used = used.join(entries, entries.c.match_id == results.c.match_id)
+    query = sa.select(environments.c.versions).where(environments.c.environment_id.in_(used))
+    stored = [json.loads(versions) for versions in connection.scalars(query)]
     summary = dict(current)
     for name in LIBRARIES:
-        if used := dict.fromkeys(versions[name] for versions in stored if name in versions):
-            summary[name] = ", ".join(used)
-    return summary
+        if seen := dict.fromkeys(versions[name] for versions in stored if name in versions):
+            summary[name] = ", ".join(seen)
+    return json.dumps(summary)
 
 
 def changes_since(played_with: str) -> list[str]:

@@ -18,7 +18,7 @@ from arena._results.outcome import Outcome
 from arena._store import schema
 from arena._store.editing import Editor, open_editor
 from arena._store.schema import entries, environments, results, runs
-from arena._store.versions import summary_of
+from arena._store.versions import versions_of_run
 from arena._tournament.schedule import Schedule
 
 _FROM_OUTCOME = [column.name for column in results.c if hasattr(Outcome, column.name)]
@@ -147,12 +147,9 @@ class Writer:
             self._editor.upsert(schema.trials, rows)
 
     def finish(self) -> None:
-        used = sa.select(results.c.environment_id).where(entries.c.run_id == self._run_id)
-        used = used.join(entries, entries.c.match_id == results.c.match_id)
-        query = sa.select(environments.c.versions).where(environments.c.environment_id.in_(used))
         with self._editor.transaction() as connection:
-            versions = summary_of(self._versions, connection.scalars(query))
-            self._update_run(finished_at=now(), versions=json.dumps(versions))
+            versions = versions_of_run(connection, self._run_id, self._versions)
+            self._update_run(finished_at=now(), versions=versions)
 
     def _update_run(self, **values: Any) -> None:
         this_run = runs.c.run_id == self._run_id
