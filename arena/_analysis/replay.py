@@ -1,30 +1,34 @@
 """Playing stored matches again from their seeds, with none but the plugins that the user allows."""
 
-import hashlib
-import math
-from collections import defaultdict
+import json
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from arena._analysis.verify import FAILED, PASSED, SKIPPED, stored_matches, verdict
 from arena._entrants.fingerprint import Fingerprinter
 from arena._entrants.resolver import Resolver
-from arena._games.roles import GAMES, Role
+from arena._games.roles import CALIBRATION, GAMES, Role
 from arena._plugins.registry import Registry
-from arena._results.outcome import AUTO, FORFEIT, OK
+from arena._results.outcome import AUTO, COMPILED, Outcome
 from arena._results.row import Row
 from arena._results.transcript import Transcript, transcript_of
 from arena._running.cargo import pack
-from arena._running.dispatch import Dispatcher, outcome_of
-from arena._running.pool import Done, Pool
-from arena._store.reader import Reader, size_of
+from arena._running.dispatch import Dispatcher, engine_for, outcome_of
+from arena._running.pool import Pool
+from arena._store import versions
+from arena._store.comparing import ending_of, same_ending, same_rounds
+from arena._store.reader import SETTLED, Reader, size_of
 from arena._tournament.schedule import Entry, Match, fingerprint_of
 from arena.exceptions import DamagedTranscriptError, InputError
 
 
-def verify_by_replay(reader: Reader, plugins: Sequence[str], workers: int | None) -> Iterator[Row]:
+def verify_by_replay(
+    reader: Reader, plugins: Sequence[str], workers: int | None, engine: str = AUTO
+) -> Iterator[Row]:
     """`plugins` are loose files, or names of installed plugins. Built-ins are always allowed."""
     files = [Path(plugin) for plugin in plugins if plugin.endswith(".py") or Path(plugin).is_file()]
     registry = Registry(files, installed=plugins)
@@ -35,57 +39,76 @@ def verify_by_replay(reader: Reader, plugins: Sequence[str], workers: int | None
         try:
             entrant = resolver.entrant(role, written)
         except InputError as error:
-            cause = str(error).partition(" Did you mean")[0]
+            cause = str(error).partition(" Did you mean")[0].partition(" Choices:")[0]
             return f"{cause} Code that is not built in runs only if --plugin names it"
         return Entry(written, entrant, None, fingerprint_of(entrant, fingerprinter))
+
+    def rematch(stored: Any) -> Match:
+        """Raises InputError with the reason why there can be none."""
+        if stored.status not in SETTLED:
+            raise InputError(f"a {stored.status} cannot be repeated")
+        roles = GAMES[stored.game].roles
+        first, second = map(entry, roles, (stored.first_entrant, stored.second_entrant))
+        if isinstance(first, str) or isinstance(second, str):
+            raise InputError(first if isinstance(first, str) else second)
+        engine_for((first.entrant, second.entrant), stored.rounds, engine)
+        return Match(first, second, size_of(stored), stored.seed, stored.repetition)
 
     stored = {match.match_id: match for match in stored_matches(reader)}
     to_play: dict[int, Match] = {}
     for match_id, match in stored.items():
-        roles = GAMES[match.game].roles
-        first, second = entry(roles[0], match.first_entrant), entry(roles[1], match.second_entrant)
-        if match.status not in (OK, FORFEIT):
-            yield verdict(match_id, "replay", SKIPPED, f"a {match.status} cannot be repeated")
-        elif isinstance(first, Entry) and isinstance(second, Entry):
-            to_play[match_id] = Match(first, second, size_of(match), match.seed, match.repetition)
-        else:
-            yield verdict(
-                match_id, "replay", SKIPPED, first if isinstance(first, str) else str(second)
-            )
+        try:
+            to_play[match_id] = rematch(match)
+        except InputError as reason:
+            yield verdict(match_id, "replay", SKIPPED, str(reason))
     entries = list(dict.fromkeys(e for m in to_play.values() for e in (m.first, m.second)))
-    groups = Dispatcher(entries, AUTO, None).groups(to_play, transcripts=True)
+    groups = Dispatcher(entries, engine, None).groups(to_play, transcripts=True)
+    groups = [[[*map(_with_fallback, job)] for job in group] for group in groups]
+    judge = _Judge(reader, engine)
     with Pool(pack([e.entrant for e in entries], [], fingerprinter), workers) as pool:
         for done in pool.results(groups):
-            match = stored[done.key]
-            difference = _difference(reader, match, done)
-            if difference and to_play[done.key].fingerprint != match.fingerprint:
-                detail = f"{difference}, but its source or data have changed since it was played"
-                yield verdict(done.key, "replay", SKIPPED, detail)
-            else:
-                yield verdict(done.key, "replay", FAILED if difference else PASSED, difference)
+            match = to_play[done.key]
+            outcome = outcome_of(done.value, match.size)
+            rounds = transcript_of(match.size.game, done.blocks, outcome.rounds_played)
+            found = judge.compare(stored[done.key], match.fingerprint, outcome, rounds)
+            yield verdict(done.key, "replay", *found)
 
 
-def _difference(reader: Reader, match: Any, done: Done) -> str:
-    game, outcome = GAMES[match.game], outcome_of(done.value, size_of(match))
-    if (outcome.status, outcome.rounds_played) != (match.status, match.rounds_played):
-        return f"the replay ends as {outcome.status} after {outcome.rounds_played} rounds"
-    score, kept = getattr(outcome, game.score), getattr(match, game.score)
-    if score != kept and (kept is None or not math.isclose(score, kept, abs_tol=1e-9)):
-        return f"the replay scores {score}, not {kept}"
-    replayed = transcript_of(game, done.blocks, outcome.rounds_played)
-    try:
-        if match.has_transcript and _digests(reader.transcript(match)) != _digests(replayed):
-            return "the replay's rounds differ"
-    except DamagedTranscriptError:
-        return "the stored transcript is damaged"
-    return ""
+def _with_fallback(task: Any) -> Any:
+    """So that one pairing which the compiler refuses does not end the replay of all."""
+    return attrs.evolve(task, engine=AUTO) if task.engine == COMPILED else task
 
 
-def _digests(transcript: Transcript) -> dict[str, bytes]:
-    """Of the decoded columns, since compressed bytes may vary with the version of zstd."""
-    digests: dict[str, Any] = defaultdict(hashlib.sha256)
-    for chunk in transcript.chunks():
-        chunk.pop("match_id", None)
-        for name, column in chunk.items():
-            digests[name].update("".join(column).encode() if column.dtype == object else column)
-    return {name: digest.digest() for name, digest in digests.items()}
+@attrs.frozen
+class _Judge:
+    _reader: Reader
+    _engine: str
+    _installed: versions.Versions = attrs.Factory(versions.installed)
+
+    def compare(
+        self, stored: Any, fingerprint: str, outcome: Outcome, rounds: Transcript
+    ) -> tuple[str, str]:
+        """The result of the check and its detail."""
+        engines = f"played {stored.engine}, replayed {outcome.engine}"
+        engines *= stored.engine != outcome.engine
+        if not (difference := self._difference(stored, outcome, rounds)):
+            if stored.game == CALIBRATION.name and self._engine == COMPILED != outcome.engine:
+                return SKIPPED, "it cannot be compiled, though Python repeats it"
+            return PASSED, engines
+        changed = versions.changes([json.loads(stored.versions or "{}")], self._installed)
+        clues = [difference, engines, changed and f"it was played with {changed}"]
+        detail = "; ".join(filter(None, clues))
+        if fingerprint != stored.fingerprint:
+            return SKIPPED, f"{detail}; but its source or data have changed since it was played"
+        return FAILED, detail
+
+    def _difference(self, stored: Any, outcome: Outcome, rounds: Transcript) -> str:
+        game = GAMES[stored.game]
+        if not same_ending(game, stored, outcome):
+            return f"the replay gives {ending_of(game, outcome)}, not {ending_of(game, stored)}"
+        try:
+            if stored.has_transcript and not same_rounds(self._reader.transcript(stored), rounds):
+                return "the replay's rounds differ"
+        except DamagedTranscriptError:
+            return "the stored transcript is damaged"
+        return ""

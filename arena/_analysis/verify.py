@@ -1,6 +1,5 @@
 """Recomputing every stored score from its transcript."""
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -16,8 +15,10 @@ from arena._results.outcome import OK
 from arena._results.row import Row
 from arena._results.transcript import Transcript
 from arena._store import schema
-from arena._store.reader import Reader, tally_of
-from arena._store.schema import matches, results
+from arena._store.comparing import same_number
+from arena._store.lock import is_being_written
+from arena._store.reader import Reader, progress_of, tally_of
+from arena._store.schema import environments, matches, results
 from arena.exceptions import DamagedTranscriptError, IllegalMoveError, StoreError
 
 PASSED, FAILED, SKIPPED = "ok", "failed", "skipped"
@@ -28,29 +29,50 @@ def verdict(match_id: int | None, check: str, result: str, detail: str = "") -> 
 
 
 def stored_matches(reader: Reader) -> list[Any]:
-    """Stale ones too."""
+    """Stale ones too, each with the versions that played it."""
     own = [column for column in results.c if column.name != "match_id"]
-    return list(
-        reader.fetch(sa.select(*matches.c, *own).join(results).order_by(matches.c.match_id))
-    )
+    query = sa.select(*matches.c, *own, environments.c.versions)
+    query = query.select_from(matches.join(results).outerjoin(environments))
+    return list(reader.fetch(query.order_by(matches.c.match_id)))
 
 
 def verify_scores(reader: Reader) -> Iterator[Row]:
-    """A row for the file, and one for each match."""
-    damage = [row[0] for row in reader.fetch(sa.text("PRAGMA quick_check(5)")) if row[0] != "ok"]
-    yield verdict(None, "file", FAILED if damage else PASSED, "; ".join(damage))
-    for match in stored_matches(reader):
+    """A row for the file, one for each run that has not ended, and one for each match."""
+    was_written = is_being_written(reader.path)
+    with reader.one_view():
         try:
-            with reader.one_view():
-                problems = list(_problems(reader, match))
-        except (StoreError, IllegalMoveError, ValueError, TypeError) as error:
-            problems = [str(error).removeprefix(f"match {match.match_id}: ")]
-        if problems or match.has_transcript:
-            yield verdict(
-                match.match_id, "scores", FAILED if problems else PASSED, "; ".join(problems)
-            )
-        else:
-            yield verdict(match.match_id, "scores", SKIPPED, "it has no transcript")
+            damage = reader.damage()
+            rows = list(_open_runs(reader, was_written or is_being_written(reader.path)))
+            rows += [_check_scores(reader, match) for match in stored_matches(reader)]
+        except StoreError as error:
+            damage, rows = str(error), []
+    yield verdict(None, "file", FAILED if damage else PASSED, damage)
+    yield from rows
+
+
+def _open_runs(reader: Reader, has_writer: bool) -> Iterator[Row]:
+    for place, run in enumerate(reader.tournaments()):
+        if run.finished_at is None:
+            played, scheduled = reader.fetch(progress_of(run.run_id))[0]
+            state = f"{played:,} of its {scheduled:,} matches are stored"
+            if has_writer and place == 0:
+                yield verdict(None, "run", SKIPPED, f"{run.tournament} is still running: {state}")
+            else:
+                detail = (
+                    f"the run of {run.tournament} never ended: {state}. Run it again to finish "
+                    "it. If this is a copy, more may be in the -wal file beside the original"
+                )
+                yield verdict(None, "run", FAILED, detail)
+
+
+def _check_scores(reader: Reader, match: Any) -> Row:
+    try:
+        problems = list(_problems(reader, match))
+    except (StoreError, IllegalMoveError, ValueError, TypeError) as error:
+        problems = [str(error).removeprefix(f"match {match.match_id}: ")]
+    if not (problems or match.has_transcript):
+        return verdict(match.match_id, "scores", SKIPPED, "it has no transcript")
+    return verdict(match.match_id, "scores", FAILED if problems else PASSED, "; ".join(problems))
 
 
 def _problems(reader: Reader, match: Any) -> Iterator[str]:
@@ -103,8 +125,7 @@ def _same_buckets(stored: Buckets, found: Buckets) -> bool:
 
 def _differences(stored: Mapping[Any, Any], found: Mapping[Any, float], noun: str) -> Iterator[str]:
     for name, value in found.items():
-        kept = stored.get(name)
-        if not isinstance(kept, int | float) or not math.isclose(kept, value, abs_tol=1e-9):
+        if not same_number(kept := stored.get(name), value):
             yield f"{noun}{name} is stored as {kept} but comes to {value}"
 
 

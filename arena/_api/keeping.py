@@ -1,4 +1,4 @@
-"""Looking after databases: pooling them, deleting from them, and making them smaller."""
+"""Looking after databases: checking, pooling, deleting, and making them smaller."""
 
 import os
 from collections.abc import Iterable
@@ -6,7 +6,9 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from arena._input import one_of
 from arena._log import logger
+from arena._results.outcome import AUTO, ENGINES
 from arena._results.row import Row
 from arena._store import removing, schema
 from arena._store.editing import open_editor
@@ -19,6 +21,21 @@ from arena.exceptions import InputError, StoreError
 _Path = str | os.PathLike[str]
 _DEFAULT_DB = "arena.db"
 _MOST_CONFLICTS_LISTED = 10
+
+
+def verdicts(
+    reader: Reader, replay: bool, plugins: Iterable[_Path], workers: int | None, engine: str
+) -> list[Row]:
+    """The rows of `Store.verify`."""
+    from arena._analysis.replay import verify_by_replay
+    from arena._analysis.verify import verify_scores
+
+    if one_of(engine, ENGINES, "engine") != AUTO and not replay:
+        raise InputError("an engine is for a replay: add --replay")
+    rows = list(verify_scores(reader))
+    if replay:
+        rows += verify_by_replay(reader, [*map(os.fspath, plugins)], workers, engine)
+    return sorted(rows, key=lambda row: row.match_id or 0)
 
 
 def merge(

@@ -46,7 +46,7 @@ def remove(
     stale: Annotated[
         bool, typer.Option("--stale", help="Delete what no tournament's last run holds.")
     ] = False,
-    trials: Annotated[bool, typer.Option("--trials", help="Delete the trials of searches.")] = False,
+    trials: Annotated[bool, typer.Option("--trials", help="Delete searches' trials.")] = False,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask first.")] = False,
     as_json: options.Json = False,
 ) -> None:

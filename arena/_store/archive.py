@@ -66,6 +66,12 @@ class Archive:
         """The calibration error after rounds 1, 2, 4, ... and after the last."""
         return self._reader.series(schema.checkpoints, self._reader.match(match_id).match_id)
 
+    def versions(self, match_id: int) -> dict[str, str]:
+        """Those of Python, the libraries and the plugins when the match was played."""
+        table, match = schema.environments, self._reader.match(match_id)
+        found = self._reader.fetch(table.select().filter_by(environment_id=match.environment_id))
+        return dict(json.loads(found[0].versions)) if found else {}
+
     def is_current(self, match_id: int) -> bool:
         """Whether the last run of some tournament holds the match."""
         return bool(self._reader.match(match_id).current)

@@ -8,6 +8,9 @@ begins uses a log if one lies there, whatever the file's header says (`pagerOpen
 its source). So beside such an *earlier reader* we lay the log down ourselves. That reader goes
 on with the bare file, which therefore must not change: nothing is copied into it until we, or
 the last connection to close, have it alone. A marker tells this to the writers that follow.
+
+Nor can that reader know that its view is old, should it go on to write. A log that holds only our
+changes, laid over a file so changed, would be corrupt. So the log starts with every page.
 """
 
 import shutil
@@ -20,6 +23,7 @@ from typing import Any
 from arena._store.opening import BUSY_SECONDS, beside
 
 _START_SECONDS, _END_SECONDS = 1.0, 0.2  # how long to wait for readers to leave
+_MOST_BYTES_LOGGED_WHOLE = 2**28  # to copy more would hold the run up
 
 
 class Journal:
@@ -31,12 +35,11 @@ class Journal:
         self.is_ahead = False  # whether the log holds commits that the file lacks
 
     def start(self) -> None:
-        if not self._is_on():
-            if self._switch_to("wal", _START_SECONDS):
-                self._earlier_reader.unlink(missing_ok=True)
-            else:
-                self._start_beside_reader()
         self._ask("PRAGMA wal_autocheckpoint = 0")
+        if not self._is_on() and not self._switch_to("wal", _START_SECONDS):
+            self._start_beside_reader()
+        elif not (log := beside(self._real, "wal")).exists() or not log.stat().st_size:
+            self._earlier_reader.unlink(missing_ok=True)  # it has left, and the log went after it
 
     def checkpoint(self) -> None:
         """Copy the log into the file, as far as readers and the disk allow."""
@@ -48,13 +51,14 @@ class Journal:
     def end(self) -> None:
         """A connection that is open elsewhere keeps the log in place, harmlessly."""
         if not self._earlier_reader.exists():
-            self._copy_log()
+            with self._waiting_for(_END_SECONDS):
+                self._copy_log("TRUNCATE")
         self._remove_log(_END_SECONDS)
 
-    def _copy_log(self) -> None:
+    def _copy_log(self, mode: str = "PASSIVE") -> None:
         with suppress(sqlite3.Error):
-            busy, written, copied = self._ask("PRAGMA wal_checkpoint(PASSIVE)")
-            self.is_ahead = bool(busy) or copied < written
+            _busy, written, copied = self._ask(f"PRAGMA wal_checkpoint({mode})")
+            self.is_ahead = not 0 <= written <= copied
 
     def _remove_log(self, seconds: float) -> bool:
         with suppress(sqlite3.Error):
@@ -78,6 +82,9 @@ class Journal:
         (version,) = self._ask("PRAGMA user_version")
         self._ask(f"PRAGMA user_version = {version}")
         self.is_ahead = True
+        if self._real.stat().st_size <= _MOST_BYTES_LOGGED_WHOLE:
+            with suppress(sqlite3.OperationalError):  # there may be no room for it
+                self._ask("VACUUM")
 
     def _is_on(self) -> bool:
         self._ask("PRAGMA schema_version")  # only reading makes SQLite look for a log

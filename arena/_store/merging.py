@@ -16,7 +16,7 @@ from arena._store.merging_runs import bring_runs, settle_runs
 from arena._store.reader import SETTLED, Reader, size_of
 from arena._store.schema import blocks, entries, matches, results, trials
 from arena._store.writer import match_ids_in
-from arena.exceptions import DamagedTranscriptError
+from arena.exceptions import DamagedTranscriptError, StoreError
 
 _PLAYED = sa.select(*results.c, *(c for c in matches.c if c.name != "match_id")).join(matches)
 _BLOCKS = "SELECT first_round, rounds, CAST(data AS BLOB) FROM blocks WHERE match_id = ? ORDER BY 1"
@@ -36,6 +36,8 @@ class Merge:
 
     def carry_out(self) -> None:
         with self._source.one_view(), database.explained(self._editor.path):
+            if damage := self._source.damage():
+                raise StoreError(f"{self._source.path} is damaged: {damage}. Nothing was merged")
             self.tournaments = bring_runs(self._editor, self._source)
             settle_runs(self._editor, self._bring_results())
             self._bring_trials()

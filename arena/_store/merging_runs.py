@@ -12,7 +12,7 @@ from arena._store import schema
 from arena._store.editing import Editor
 from arena._store.reader import CURRENT_RUNS, Reader, progress_of
 from arena._store.schema import entries, matches, results, runs
-from arena._store.versions import versions_of_run
+from arena._store.versions import summary_of, used_in_run
 from arena._store.writer import match_ids_in, now
 
 _CURRENT = runs.select().where(runs.c.run_id.in_(CURRENT_RUNS)).order_by(runs.c.run_id)
@@ -59,8 +59,9 @@ def settle_runs(editor: Editor, new_results: Collection[int]) -> None:
         held = connection.scalars(_of_run(sa.select(entries.c.match_id), run)).all()
         if any(match_id in new_results for match_id in held):
             played, scheduled = connection.execute(progress_of(run.run_id)).one()
+            used = used_in_run(connection, run.run_id)
             changes = {
-                "versions": versions_of_run(connection, run.run_id, json.loads(run.versions)),
+                "versions": summary_of(used, json.loads(run.versions)),
                 "finished_at": run.finished_at or (now() if played == scheduled else None),
             }
             connection.execute(runs.update().where(runs.c.run_id == run.run_id), changes)
@@ -103,6 +104,8 @@ def _copy(editor: Editor, source: Reader, run: Any, name: str, run_id: int) -> N
     id_here = {row.match_id: by_identity[row.identity] for row in theirs}
     for table in schema.PARTS_OF_RUN:
         rows = [row[1:] for row in source.part_of_run(table, run.run_id)]
-        if table is entries:
+        if table is schema.settings:  # which format 1 lacks
+            rows = list(source.parameters(run.run_id))
+        elif table is entries:
             rows = [(id_here[match_id], *labels) for match_id, *labels in rows]
         editor.insert(table, ((run_id, *row) for row in rows))

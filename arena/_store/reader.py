@@ -97,6 +97,18 @@ class Reader:
         with database.explained(self.path):
             yield from driver.execute(sql, parameters)
 
+    def damage(self) -> str:
+        """What is wrong with the file's pages, indexes and references; empty if nothing is."""
+        found = [row[0] for row in self.fetch(sa.text("PRAGMA main.integrity_check(5)"))]
+        if found != ["ok"]:
+            return "; ".join(found)
+        links = {(row[0], row[2]) for row in self.fetch(sa.text("PRAGMA main.foreign_key_check"))}
+        found = [f"rows of {child} refer to missing {parent}" for child, parent in sorted(links)]
+        entered = sa.select(entries.c.match_id)
+        if self.fetch(results.select().where(results.c.match_id.not_in(entered)).limit(1)):
+            found.append("some results belong to no run")
+        return "; ".join(found)
+
     def tournaments(self) -> Sequence[Any]:
         """Each tournament's last run, the latest first."""
         latest = runs.c.started_at.desc(), runs.c.run_id.desc()
@@ -178,6 +190,9 @@ class Reader:
             # A page at a time, so that a slow consumer holds neither memory nor a lock.
             query = sa.select(*blocks.c["first_round", "rounds"], sa.cast(blocks.c.data, sa.BLOB))
             query = query.where(blocks.c.match_id == match.match_id, blocks.c.first_round <= last)
+            # After `arena remove`, the id may have passed to another match.
+            its_id = sa.select(matches.c.match_id).where(matches.c.identity == match.identity)
+            query = query.where(its_id.scalar_subquery() == match.match_id)
             query = query.order_by(blocks.c.first_round).limit(_BLOCKS_AT_ONCE)
             after = first - BLOCK_ROUNDS
             while page := self.fetch(query.where(blocks.c.first_round > after)):

@@ -13,12 +13,13 @@ import sqlalchemy as sa
 
 from arena._entrants.entrant import Entrant
 from arena._entrants.fingerprint import sha256_of
+from arena._log import logger
 from arena._results.codec import StoredBlock
 from arena._results.outcome import Outcome
 from arena._store import schema
 from arena._store.editing import Editor, open_editor
-from arena._store.schema import entries, environments, results, runs
-from arena._store.versions import versions_of_run
+from arena._store.schema import entries, results, runs
+from arena._store.versions import changes, installed, summary_of, used_in_run
 from arena._tournament.schedule import Schedule
 
 _FROM_OUTCOME = [column.name for column in results.c if hasattr(Outcome, column.name)]
@@ -54,11 +55,11 @@ class Writer:
     def register(self, schedule: Schedule, versions: dict[str, str]) -> list[int]:
         """Make this the tournament's current run, and return the id of each of its matches."""
         name, metric = schedule.tournament.name, schedule.tournament.metric
+        self._versions = versions = installed() | versions
         identities = [match.identity for match in schedule.matches]
         labels = [entry.label for entry in schedule.entries]
         about = json.dumps([versions, labels, metric, schedule.absentees, schedule.exclusions])
         digest = sha256_of([schedule.definition, about, "".join(identities)])
-        self._versions = versions
         with self._editor.transaction() as connection:
             self._environment_id = self._editor.environment_id(json.dumps(versions))
             last = connection.execute(
@@ -77,6 +78,13 @@ class Writer:
             match_ids = [id_of[identity] for identity in identities]
             if not repeated:
                 self._add_rosters(schedule, match_ids)
+            used = used_in_run(connection, self._run_id)
+            self._update_run(versions=summary_of(used, versions))
+        if changed := changes(used, versions):
+            logger().warning(
+                f"Stored results of {name} were played with {changed}. They are kept; "
+                "`arena verify --replay` shows whether they would come out the same"
+            )
         return match_ids
 
     def _add_matches(self, schedule: Schedule, identities: list[str]) -> None:
@@ -148,7 +156,7 @@ class Writer:
 
     def finish(self) -> None:
         with self._editor.transaction() as connection:
-            versions = versions_of_run(connection, self._run_id, self._versions)
+            versions = summary_of(used_in_run(connection, self._run_id), self._versions)
             self._update_run(finished_at=now(), versions=versions)
 
     def _update_run(self, **values: Any) -> None:
