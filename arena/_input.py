@@ -3,14 +3,15 @@
 import numbers
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from decimal import Decimal, InvalidOperation
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from arena._text import brief, fold, suggest
 from arena.exceptions import InputError
 
 _Value = TypeVar("_Value")
+_MOST_TOLD = 50
 
 
 @contextmanager
@@ -20,6 +21,49 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{place}: {error}") from error.__cause__
+
+
+class Problems:
+    """Collects mistakes, so that one error can tell them all. It is raised as the block ends."""
+
+    def __init__(self) -> None:
+        self._errors: list[InputError] = []
+
+    def __len__(self) -> int:
+        return len(self._errors)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if error is not None and not (self._errors and isinstance(error, InputError)):
+            return
+        errors = [*self._errors, *filter(None, [error])]
+        if len(told := list(dict.fromkeys(map(str, errors)))) == 1:
+            raise errors[0]
+        if told:
+            lines = told[:_MOST_TOLD] + ["..."] * (len(told) > _MOST_TOLD)
+            raise InputError(f"{len(told):,} problems:" + "".join(f"\n- {line}" for line in lines))
+
+    def add(self, message: str) -> None:
+        self._errors.append(InputError(message))
+
+    @contextmanager
+    def at(self, place: str = "", ignoring: tuple[type[InputError], ...] = ()) -> Iterator[None]:
+        """An InputError ends this block only, and is kept with its place."""
+        try:
+            with located(place) if place else nullcontext():
+                yield
+        except ignoring:
+            pass
+        except InputError as error:
+            self._errors.append(error)
+
+
+def positive(value: Any, expected: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not value > 0:
+        raise InputError(f"expected {expected} above 0, got {brief(value)}")
+    return float(min(value, 10**12))
 
 
 def whole_number(value: object) -> int:

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable
 
+_NEAR, _MOST_LISTED = 0.66, 40  # two letters of three must match
 _CONTROL_CHARACTERS = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
@@ -15,13 +16,18 @@ def fold(name: str) -> str:
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest valid choice and lists the rest."""
+    """A sentence that lists the choices, after one that offers the nearest if it is near."""
     by_folded = {fold(choice): choice for choice in sorted(choices)}
     if not by_folded:
         return "There are none to choose from."
-    nearest = difflib.get_close_matches(fold(word), by_folded, n=1, cutoff=0.0)[0]
-    listed = ", ".join(list(by_folded.values())[:40])
-    return f"Did you mean {by_folded[nearest]!r}? Choices: {listed}."
+    wanted = fold(word)[:200]
+    near = difflib.get_close_matches(wanted, by_folded, n=1, cutoff=_NEAR)
+    near += [name for name in by_folded if len(wanted) > 2 and f"_{wanted}" in f"_{name}"]
+    names = list(by_folded.values())
+    listed = ", ".join(names[:_MOST_LISTED] + ["..."] * (len(names) > _MOST_LISTED))
+    return (
+        "".join(f"Did you mean {by_folded[name]!r}? " for name in near[:1]) + f"Choices: {listed}."
+    )
 
 
 def printable(text: str) -> str:

@@ -12,14 +12,14 @@ from arena._api.store import DEFAULT_DB
 from arena._entrants.fingerprint import Fingerprinter
 from arena._entrants.resolver import Resolver
 from arena._games.roles import CALIBRATION, Role, Size
-from arena._input import located, number_in_range, one_of
+from arena._input import located, number_in_range, one_of, positive
 from arena._limits import MAX_SEED
 from arena._log import logger
 from arena._plugins.registry import Registry
 from arena._results.outcome import AUTO, ENGINES
 from arena._results.row import Row
 from arena._running.measuring import Metric, metric_named
-from arena._search.budget import Budget, budget_for, positive
+from arena._search.budget import Budget, budget_for
 from arena._search.campaign import Campaign
 from arena._search.catalogue import Catalogue, bare, other_role, why_not_meet
 from arena._search.family import Family
@@ -149,6 +149,7 @@ def campaign(
     budget: Budget,
     seed: int,
     progress: bool,
+    heading: str = "",
 ) -> Iterator[Campaign]:
     with located("seed"):
         seed = number_in_range(seed, 0, MAX_SEED)
@@ -156,7 +157,7 @@ def campaign(
     classes |= {(member.role, member.cls) for rival in rivals for member in rival.entrant.family()}
     with (
         open_trials(venue, classes, catalogue.fingerprinter) as trials,
-        search_progress(progress) as screen,
+        search_progress(progress, heading) as screen,
     ):
         yield (running := Campaign(trials, catalogue, budget, seed, screen.show))
         screen.close(
@@ -188,7 +189,7 @@ def _venue(
     engine: str,
 ) -> Venue:
     with located("timeout"):
-        timeout = None if timeout is None else positive(timeout)
+        timeout = None if timeout is None else positive(timeout, "a number of seconds")
     measure, engine = metric_for(size, metric, catalogue), one_of(engine, ENGINES, "engine")
     return Venue(size, measure, Path(db), workers, scheduler, timeout, engine)
 

@@ -57,7 +57,9 @@ def _logs_events() -> bool:
 
 
 @contextmanager
-def search_progress(wanted: bool) -> Iterator[Screen]:
+def search_progress(wanted: bool, heading: str) -> Iterator[Screen]:
+    if wanted and heading:
+        _tell(heading)
     terminal = console.Console(stderr=True)
     if not wanted or _logs_events() or not (terminal.is_terminal or terminal.is_jupyter):
         yield Screen(wanted, None)

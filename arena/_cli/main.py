@@ -29,6 +29,16 @@ from arena._text import printable
 from arena.exceptions import ArenaError
 
 
+def _print_error(text: str) -> None:
+    """A terminal gets it wrapped between words; a script gets each problem on one line."""
+    lines = text.split("\n")
+    if sys.stderr.isatty():
+        from arena._report.terminal import wrapped
+
+        lines = [part for line in lines for part in wrapped(line, later="  ")]
+    print(*lines, sep="\n", file=sys.stderr)
+
+
 def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def guarded(**arguments: Any) -> None:
@@ -46,7 +56,7 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
             if not isinstance(error, ArenaError):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the last flush fails again
             if not isinstance(error, BrokenPipeError):  # as with `| head`, which is no fault
-                print(f"error: {printable(str(error))}", file=sys.stderr)
+                _print_error(printable(f"error: {error}"))
                 raise typer.Exit(2) from None
 
     return guarded

@@ -41,7 +41,9 @@ class Entrant:
         declared = getattr(self.cls, name, True)
         if attrs.has(self.cls) and name in attrs.fields_dict(self.cls):
             declared = attrs.fields_dict(self.cls)[name].default
-        return bool(self.arguments.get(name, declared))
+        wrapped = [v for v in self.arguments.values() if isinstance(v, Entrant)]
+        hidden = any(not inner.announces_mean for inner in wrapped if inner.role == self.role)
+        return bool(self.arguments.get(name, declared)) and not hidden
 
     @cached_property
     def factory(self) -> Factory[Any]:

@@ -1,16 +1,38 @@
 """Building strategies, and the strategies nested inside them."""
 
 import hashlib
+import typing
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from arena._entrants.signatures import constructor_parameters, roles_of
+from arena._entrants.signatures import REQUIRED, constructor_parameters, roles_of
+from arena._games import protocols
+from arena._games.roles import ADVERSARY, FORECASTER, LABELER, POINTER, ROLES, Role
+from arena._plugins.registry import Registry
+from arena._text import brief
+from arena.exceptions import InputError
 
 _Strategy_co = TypeVar("_Strategy_co", covariant=True)
 _SIZES = ("horizon", "cells", "rounds", "reuse")
+
+
+_SEAT_OF: dict[Any, tuple[Role, bool]] = {
+    protocols.Forecaster: (FORECASTER, False),
+    protocols.InformedForecaster: (FORECASTER, True),
+    protocols.Adversary: (ADVERSARY, False),
+    protocols.InformedAdversary: (ADVERSARY, True),
+    protocols.Pointer: (POINTER, False),
+    protocols.Labeler: (LABELER, False),
+}
+
+
+def seat_of(annotation: Any) -> tuple[Role, bool] | None:
+    """The role and informedness that `Factory[SomeProtocol]` asks for."""
+    is_factory = typing.get_origin(annotation) is Factory
+    return _SEAT_OF.get(typing.get_args(annotation)[0]) if is_factory else None
 
 
 def derive_seed(*parts: object) -> int:
@@ -26,8 +48,9 @@ class Factory(Generic[_Strategy_co]):
     """Builds fresh strategies of one kind.
 
     Annotate a parameter `Factory[Labeler]` (or another protocol) to take a strategy by name, and
-    give it a default with `Factory(SomeClass, **parameters)`. As an entrant it may hold a name in
-    place of the class: `Factory("hedged", inner=Mine)`.
+    give it a default with `Factory(SomeClass, **parameters)`. It may hold an installed strategy's
+    name in place of the class: `Factory("hedged", inner=Mine)`. Outside a match, give the sizes
+    when you call it: `Factory("foster_hart")(horizon=1000)`.
     """
 
     def __init__(self, strategy: type[_Strategy_co] | str, /, **parameters: Any) -> None:
@@ -57,6 +80,8 @@ class Factory(Generic[_Strategy_co]):
     @property
     def randomises(self) -> bool:
         """Whether the strategy, or one nested in it, asks for `rng`."""
+        if isinstance(self.strategy, str):
+            return self._by_class({}).randomises
         nested = [value for value in self._arguments().values() if isinstance(value, Factory)]
         asks = "rng" in constructor_parameters(self.strategy)
         return asks or any(factory.randomises for factory in nested)
@@ -66,9 +91,18 @@ class Factory(Generic[_Strategy_co]):
         defaults = {p.name: p.default for p in wanted if isinstance(p.default, Factory)}
         return defaults | self.parameters
 
+    def _by_class(self, sizes: Mapping[str, Any]) -> "Factory[Any]":
+        """For use outside a match, where no one has looked the names up."""
+        roles = [role for role in ROLES.values() if sizes.keys() & {*role.supplied} - {"reuse"}]
+        return _looked_up(self, roles or list(ROLES.values()), Registry())
+
     def _build(self, seed: int, overrides: Mapping[str, Any]) -> _Strategy_co:
-        wanted = constructor_parameters(self.strategy)
         sizes = {**self._sizes, **{k: v for k, v in overrides.items() if k in _SIZES}}
+        if isinstance(self.strategy, str):
+            return typing.cast(
+                _Strategy_co, self._by_class(sizes)._build(seed, sizes | {**overrides})
+            )
+        wanted = constructor_parameters(self.strategy)
         arguments = {name: value for name, value in sizes.items() if name in wanted}
         for name, value in self._arguments().items():
             arguments[name] = _for_one_strategy(value, sizes, (seed, name))
@@ -77,8 +111,39 @@ class Factory(Generic[_Strategy_co]):
         arguments |= {
             k: v for k, v in overrides.items() if k in wanted or k not in (*_SIZES, "rng")
         }
+        needed = [name for name in _SIZES if name in wanted and wanted[name].default is REQUIRED]
+        if missing := [name for name in needed if name not in arguments]:
+            example = ", ".join(f"{name}=1000" for name in missing)
+            raise InputError(
+                f"{self.strategy.__name__} needs {' and '.join(missing)}, which only a match of "
+                f"its own game supplies; elsewhere call its factory as in factory({example})"
+            )
         built: _Strategy_co = self.strategy(**arguments)
         return built
+
+
+def _looked_up(written: Any, roles: list[Role], registry: Registry) -> Factory[Any]:
+    """A factory with classes in place of names, at every depth."""
+    factory = written if isinstance(written, Factory) else Factory(written)
+    cls = factory.strategy
+    if isinstance(cls, str):
+        if "(" in cls:
+            raise InputError(
+                f"{brief(cls)} is no plain name; give parameters as in Factory('hart', grid=8)"
+            )
+        fitting = [role for role in roles if registry.knows(role.name, cls)] or roles[:1]
+        if len(fitting) > 1:
+            raise InputError(
+                f"{cls!r} is both a {fitting[0].name} and a {fitting[1].name}; give the sizes "
+                "of one game when you call the factory, or give the class in place of the name"
+            )
+        cls = registry.find(fitting[0].name, cls).target
+    parameters = dict(factory.parameters)
+    for name, parameter in constructor_parameters(cls).items():
+        value = parameters.get(name, parameter.default)
+        if (seat := seat_of(parameter.annotation)) and value not in (REQUIRED, None):
+            parameters[name] = _looked_up(value, [seat[0]], registry)
+    return Factory(cls, **parameters)
 
 
 def build(factory: Factory[_Strategy_co], sizes: Mapping[str, Any], seed: int) -> _Strategy_co:

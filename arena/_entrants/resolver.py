@@ -1,5 +1,6 @@
 """From what a user wrote, or passed in Python, to an Entrant."""
 
+import copy
 import functools
 import inspect
 import typing
@@ -10,37 +11,27 @@ from typing import Any
 from arena._entrants import signatures, values
 from arena._entrants.entrant import Entrant, content_key
 from arena._entrants.factory import Factory
+from arena._entrants.factory import seat_of as seat_of
 from arena._entrants.ranges import range_written
 from arena._entrants.signatures import OPTIONAL, REQUIRED, Parameter
 from arena._entrants.syntax import Call, parse
-from arena._games import protocols
-from arena._games.roles import ADVERSARY, FORECASTER, LABELER, POINTER, Role
+from arena._games.roles import Role
 from arena._input import located
 from arena._limits import MAX_NESTING
 from arena._plugins.registry import Offer, Registry
 from arena._records.reader import read
-from arena._records.spec import Record, RecordSpec
+from arena._records.spec import Record, RecordSpec, with_data_supplied
 from arena._text import brief, fold, suggest
 from arena.exceptions import InputError
 
-_SEAT_OF: dict[Any, tuple[Role, bool]] = {
-    protocols.Forecaster: (FORECASTER, False),
-    protocols.InformedForecaster: (FORECASTER, True),
-    protocols.Adversary: (ADVERSARY, False),
-    protocols.InformedAdversary: (ADVERSARY, True),
-    protocols.Pointer: (POINTER, False),
-    protocols.Labeler: (LABELER, False),
-}
 
-
-def seat_of(annotation: Any) -> tuple[Role, bool] | None:
-    """The role and informedness that `Factory[SomeProtocol]` asks for."""
-    is_factory = typing.get_origin(annotation) is Factory
-    return _SEAT_OF.get(typing.get_args(annotation)[0]) if is_factory else None
+class UnknownRecordError(InputError):
+    """An entrant needs a record that is not defined."""
 
 
 def record_spec(keys: Call, folder: Path) -> RecordSpec:
     """A record's keys, checked as a strategy's parameters are."""
+    keys = Call(keys.name, keys.positional, with_data_supplied(keys.keywords))
     parameters = signatures.constructor_parameters(RecordSpec)
     given = values.match_arguments(keys, parameters)
     for name, parameter in parameters.items():
@@ -66,6 +57,12 @@ class Resolver:
         self._folder = folder
         self._already_read: dict[RecordSpec, Record] = {}
         self._depth = 0
+
+    def with_file(self, path: Path) -> "Resolver":
+        """One that also knows this loose file's strategies. This one stays as it is."""
+        wider = copy.copy(self)
+        wider.registry = self.registry.with_file(path)
+        return wider
 
     def define_record(self, name: str, keys: Mapping[str, Any] | Record) -> None:
         if not isinstance(keys, Record):
@@ -161,7 +158,7 @@ class Resolver:
             return next(iter(self.records.values()))
         if self.records:
             raise InputError(f"name one of the records: {', '.join(self.records)}")
-        raise InputError(
+        raise UnknownRecordError(
             "define a record in a [records.NAME] table, or write it in place: "
             'record(file="games.csv", outcome=won, forecasts=[chance])'
         )
@@ -196,7 +193,7 @@ class Resolver:
             return self._read(record_spec(value, self._folder))
         if isinstance(value, str) and fold(value) in self.records:
             return self.records[fold(value)]
-        raise InputError(
+        raise UnknownRecordError(
             f"there is no record {brief(value)}. {suggest(str(value), self.records)} "
             "A [records.NAME] table defines one"
         )

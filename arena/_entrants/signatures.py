@@ -4,7 +4,7 @@ import inspect
 import sys
 import typing
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -15,6 +15,9 @@ from arena.exceptions import InputError
 
 REQUIRED: Any = inspect.Parameter.empty
 OPTIONAL: Any = object()  # the default is made afresh by the class
+_TOLD = {FORECASTER: "mean", ADVERSARY: "mix"}
+_NOT_TOLD = {"t", "i", "k", "n", "round", "step", "time", "turn", "day", "index", "idx", "horizon"}
+_NOT_TOLD |= {"timestep", "iteration", "history", "past", "outcome", "outcomes", "context", "state"}
 
 
 @attrs.frozen
@@ -82,12 +85,37 @@ def roles_of(cls: type) -> list[Role]:
 
 
 @cache
-def is_informed(cls: type, role: Role) -> bool:
-    """Whether `predict` takes the mean, or `choose` the mix."""
-    if role not in (FORECASTER, ADVERSARY):
-        return False
+def _argument_of_move(cls: type, role: Role) -> inspect.Parameter | None:
+    """The argument of `predict` that gets the mean, or that of `choose` that gets the mix."""
+    if role not in _TOLD:
+        return None
     is_method = inspect.isfunction(inspect.getattr_static(cls, role.move))
     arguments = list(inspect.signature(getattr(cls, role.move)).parameters.values())[is_method:]
     if not arguments or arguments[0].kind > inspect.Parameter.POSITIONAL_OR_KEYWORD:
-        return False
-    return arguments[0].default is REQUIRED or arguments[0].name in ("mean", "mix")
+        return None
+    is_asked = arguments[0].default is REQUIRED or arguments[0].name in _TOLD.values()
+    return arguments[0] if is_asked else None
+
+
+def is_informed(cls: type, role: Role) -> bool:
+    return _argument_of_move(cls, role) is not None
+
+
+class Doubt(NamedTuple):
+    """It is `grave` when the argument is plainly meant for something else."""
+
+    text: str
+    grave: bool
+
+
+def doubt_about_division(cls: type, role: Role) -> Doubt | None:
+    """For a strategy that is informed through an argument which is not named for what it gets."""
+    argument = _argument_of_move(cls, role)
+    if argument is None or _TOLD[role] in argument.name.lower():
+        return None
+    words = set(argument.name.lower().split("_"))
+    return Doubt(
+        f"{role.move}(self, {argument.name}) makes it an informed {role.name}: {argument.name} "
+        f"gets the opponent's {_TOLD[role]}, never the round or the history.",
+        bool(words & _NOT_TOLD) or argument.annotation in (int, "int"),
+    )

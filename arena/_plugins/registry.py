@@ -1,20 +1,26 @@
 """Loading plugins and looking up what they offer."""
 
+import copy
 import inspect
 import re
 import traceback
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import attrs
 import pluggy
 
 from arena._games.roles import ROLES
+from arena._input import Problems
 from arena._log import logger
 from arena._plugins import hooks
+from arena._plugins.hookless import strategies_defined_in
 from arena._plugins.installed import installed_entry_points
-from arena._plugins.loose import LooseFile
+from arena._plugins.loose import LooseFile, told_if_slow
+from arena._plugins.metric import facts_of
 from arena._plugins.output import prints_to_stderr
 from arena._text import brief, describe_error, fold, suggest
 from arena._textfile import read_bytes
@@ -56,19 +62,48 @@ class Offer:
 class Registry:
     """The installed plugins and some loose files. There is no global one.
 
-    Given `installed`, it loads no third party's distribution but those that it names.
+    Given `installed`, it loads no third party's distribution but those that it names. Unless it is
+    `patient`, it says so when a file takes long to load.
     """
 
-    def __init__(self, files: Iterable[Path] = (), installed: Iterable[str] | None = None) -> None:
+    def __init__(
+        self,
+        files: Iterable[Path] = (),
+        installed: Iterable[str] | None = None,
+        patient: bool = False,
+    ) -> None:
         self.offers: list[Offer] = []
-        self._manager = pluggy.PluginManager("arena")
-        self._manager.add_hookspecs(hooks)
+        self._manager = _new_manager()
         self._modules: dict[Plugin, object] = {}
         self._reported: set[object] = set()
-        with prints_to_stderr():
+        with prints_to_stderr(), Problems() as problems:
             self._load_installed(None if installed is None else {*map(fold, installed)})
             for path in dict.fromkeys(path.resolve() for path in files):
-                self._load_file(path)
+                with problems.at(), nullcontext() if patient else told_if_slow(path):
+                    self._load_file(path)
+
+    def with_file(self, path: Path) -> "Registry":
+        """A copy, for looking up only, that has this file's offers too."""
+        wider = copy.copy(self)
+        wider.offers, wider._manager, wider._modules = list(self.offers), _new_manager(), {}
+        with prints_to_stderr():
+            wider._load_file(path.resolve())
+        return wider
+
+    def offers_of(self, path: Path) -> list[Offer]:
+        return [o for o in self.offers if o.plugin.file and o.plugin.file.path == path.resolve()]
+
+    def knows(self, kind: str, name: str) -> bool:
+        return bool(self._named(kind, name))
+
+    def metric_to_rank_by(self, name: str) -> Offer:
+        offer = self.find(METRIC, name)
+        if not facts_of(offer.target).ranks:
+            raise InputError(
+                f"nothing can be ranked by {offer.name}, since lower is not better; "
+                "only `arena score` takes it"
+            )
+        return offer
 
     @property
     def plugins(self) -> list[Plugin]:
@@ -170,12 +205,13 @@ class Registry:
             raise InputError(f"{path}{''.join(lines[-1:])} failed to load: {problem}") from error
 
     def _register(self, plugin: Plugin, module: object) -> None:
-        self._manager.register(module, name=f"{plugin.name} of {plugin.origin}")
-        self._modules[plugin] = module
+        registered_as = f"{plugin.name} of {plugin.origin}"
+        if self._manager.is_registered(module) or self._manager.has_plugin(registered_as):
+            raise InputError("it is registered already, under another entry point")
         try:
+            self._modules[plugin] = module
+            self._manager.register(module, name=registered_as)  # which may fail half way
             implemented = [caller.name for caller in self._manager.get_hookcallers(module) or ()]
-            if not implemented:
-                raise InputError("it has no function marked @arena.hookimpl, so it offers nothing")
             for name in set(_HOOKS).difference(implemented):
                 if inspect.isfunction(getattr(module, name, None)):
                     raise InputError(f"{name} lacks the mark @arena.hookimpl")
@@ -183,6 +219,11 @@ class Registry:
                 callers = getattr(self._manager.hook, name).get_hookimpls()
                 if not all(impl.optionalhook for impl in callers if impl.plugin is module):
                     raise InputError(f"there is no hook called {name!r}. {suggest(name, _HOOKS)}")
+            if not implemented and not (plugin.file and isinstance(module, ModuleType)):
+                raise InputError("it has no function marked @arena.hookimpl, so it offers nothing")
+            if not implemented and isinstance(module, ModuleType):
+                defined = strategies_defined_in(module)
+                self.offers += [Offer(role.name, name, cls, plugin) for role, name, cls in defined]
             self.offers += [
                 offer
                 for kind, hook in _HOOK_OF.items()
@@ -190,13 +231,21 @@ class Registry:
                 for offer in _offers_in(answer, kind, plugin)
             ]
         except BaseException:
-            self._manager.unregister(self._modules.pop(plugin))
+            del self._modules[plugin]
+            if self._manager.has_plugin(registered_as):
+                self._manager.unregister(name=registered_as)
             raise
 
     def _call(self, plugin: Plugin, hook: str, **arguments: object) -> list[Any]:
         others = [module for other, module in self._modules.items() if other != plugin]
         answers: list[Any] = self._manager.subset_hook_caller(hook, others)(**arguments)
         return answers
+
+
+def _new_manager() -> pluggy.PluginManager:
+    manager = pluggy.PluginManager("arena")
+    manager.add_hookspecs(hooks)
+    return manager
 
 
 def _preferred(candidates: list[Offer]) -> list[Offer]:

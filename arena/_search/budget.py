@@ -1,17 +1,14 @@
 """How long a search may go on."""
 
 import math
-import numbers
 import time
 from typing import Any
 
 import attrs
 
 from arena._games.roles import Size
-from arena._input import located, number_in_range
+from arena._input import located, number_in_range, positive
 from arena._limits import MAX_MATCHES
-from arena._text import brief
-from arena.exceptions import InputError
 
 DEFAULT_TRIALS = 1000
 _SHORTEST, _LONGEST = 45.0, 540.0  # the default's seconds, up to 2^12 rounds and from 2^20
@@ -33,12 +30,6 @@ class Budget:
         return min(1.0, max(trials / self.trials, (time.monotonic() - self.started) / self.seconds))
 
 
-def positive(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > 0:
-        raise InputError(f"expected a number above 0, got {brief(value)}")
-    return float(value)
-
-
 def budget_for(size: Size, trials: Any, minutes: Any) -> Budget:
     if trials is None and minutes is None:
         seconds = _SHORTEST * math.sqrt(size.rounds / 2**12)
@@ -46,4 +37,4 @@ def budget_for(size: Size, trials: Any, minutes: Any) -> Budget:
     with located("trials"):
         trials = math.inf if trials is None else number_in_range(trials, 1, MAX_MATCHES)
     with located("minutes"):
-        return Budget(trials, math.inf if minutes is None else 60 * min(positive(minutes), 1e7))
+        return Budget(trials, math.inf if minutes is None else 60 * positive(minutes, "a number"))

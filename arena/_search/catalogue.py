@@ -15,7 +15,8 @@ from arena._input import located
 from arena._records.spec import Record
 from arena._search.dimensions import Seat
 from arena._search.family import Family
-from arena._tournament.schedule import Entry, Match, fingerprint_of, why_not_applicable
+from arena._tournament.entries import Entry, fingerprint_of
+from arena._tournament.schedule import Match, why_not_applicable
 from arena.exceptions import InputError
 
 

@@ -6,10 +6,13 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from arena._input import by_known_name, located
+from arena._entrants.fingerprint import Fingerprinter
+from arena._input import Problems, by_known_name, located
 from arena._text import fold, suggest
 from arena._textfile import decode_unicode, read_bytes
-from arena._tournament.definition import KEYS, Origin, Tournament
+from arena._tournament.definition import Origin, Tournament
+from arena._tournament.keys import KEYS, checked
+from arena._tournament.rosters import enter
 from arena.exceptions import InputError
 
 _PACKAGE = Path(__file__).parent.parent
@@ -50,8 +53,16 @@ def load(name: str | os.PathLike[str]) -> Tournament:
     with located(str(path)):
         if text is None:
             raise InputError("this is not Unicode text; save it as UTF-8")
-        keys = by_known_name(_parse(re.sub(r"\r\n?", "\n", text)), KEYS, "key")
-        return Tournament(**{"name": path.stem, **keys}, origin=Origin(path, text))
+        written = _parse(re.sub(r"\r\n?", "\n", text))
+        keys: dict[str, Any] = {}
+        with Problems() as problems:
+            for key, value in written.items():
+                with problems.at():
+                    keys = by_known_name({**keys, key: value}, KEYS, "key")
+            keys = checked({"name": path.stem, **keys}, problems)
+            if problems:  # then look at the entrants now, so that one error tells all
+                enter(keys, path.parent, Fingerprinter(), problems)
+        return Tournament(**keys, origin=Origin(path, text))
 
 
 def _parse(text: str) -> dict[str, Any]:
