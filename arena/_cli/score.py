@@ -1,11 +1,13 @@
 """The command that scores a file of real forecasts."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from arena._cli import options
+from arena._cli.logs import tell, wants_progress_bar
 
 
 def _option(metavar: str, help: str) -> Any:
@@ -13,58 +15,73 @@ def _option(metavar: str, help: str) -> Any:
 
 
 def score(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV file or the like.")],
-    forecast: Annotated[list[str], _option("COLUMN", "The probabilities; may be repeated.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="CSV, JSON, a workbook or Parquet; - is standard input."
+        ),
+    ],
+    forecast: Annotated[list[str], _option("COLUMN", "The probabilities; repeat it to compare.")],
     outcome: Annotated[str, _option("COLUMN", "What happened.")],
-    grid: Annotated[
-        int | None, typer.Option(min=1, max=2**24, metavar="K", help="Round to multiples of 1/K.")
+    plot: Annotated[Path | None, _option("FILE", "Draw a .png, .svg or .pdf.")] = None,
+    by: Annotated[str | None, _option("COLUMN", "Score each group.")] = None,
+    recalibrated: Annotated[
+        Path | None, _option("FILE", "Write the recalibrated forecasts as CSV.")
     ] = None,
-    plot: Annotated[Path | None, _option("FILE", "Draw a reliability diagram.")] = None,
+    metric: Annotated[list[str] | None, _option("NAME", "Add a metric; may be repeated.")] = None,
+    bins: Annotated[int | None, _option("N", "Show N bins of equal width.")] = None,
+    grid: Annotated[int | None, _option("K", "Round to multiples of 1/K.")] = None,
     positive: Annotated[str | None, _option("LABEL", "The outcome that counts as 1.")] = None,
     threshold: Annotated[float | None, _option("X", "Outcomes above it count as 1.")] = None,
     percent: Annotated[bool, typer.Option("--percent", help="A bare 70 means 70%.")] = False,
+    odds: Annotated[
+        str | None, _option("KIND", "Read odds: decimal, fractional or american.")
+    ] = None,
     ties: Annotated[str | None, _option("skip|zero|one", "For outcomes of 0.5.")] = None,
     missing: Annotated[str | None, _option("skip", "For rows with an empty cell.")] = None,
+    na: Annotated[
+        list[str] | None, _option("VALUE", "Leave out rows with it; may be repeated.")
+    ] = None,
+    read_as: Annotated[
+        list[str] | None, _option("TEXT=VALUE", "A code's meaning, as T=0; may be repeated.")
+    ] = None,
     order_by: Annotated[str | None, _option("COLUMN", "Dates or numbers to sort by.")] = None,
     date_order: Annotated[str | None, _option("dmy|mdy|ymd", "How dates are written.")] = None,
     decimal: Annotated[str | None, _option("point|comma", "What 1,250 means.")] = None,
     encoding: Annotated[str | None, _option("NAME", "Such as cp1251.")] = None,
+    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
     plugins: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """Score a file of forecasts and outcomes by every metric."""
-    from arena._api.records import buckets_of, read_record, score_row
-    from arena._cli.output import print_facts, print_rows
+    """Say whether real forecasts are calibrated, and score them."""
+    from arena._api import score as scoring
+    from arena._cli.output import print_rows
     from arena._log import logger
-    from arena._plugins.registry import Registry
+    from arena._records.spec import Supplied
 
-    keys: dict[str, Any] = {"positive": positive, "threshold": threshold, "percent": percent}
-    keys |= {"ties": ties, "missing": missing, "order_by": order_by, "date_order": date_order}
-    record = read_record(
-        file, outcome=outcome, forecasts=forecast, decimal=decimal, encoding=encoding, **keys
-    )
-    for remark in record.remarks():
-        logger().warning(remark)
-    registry = Registry(plugins or ())
-    buckets = {column: buckets_of(record, column, grid) for column in record.forecasts}
-    rows = [score_row(record, column, grid, own, registry) for column, own in buckets.items()]
-    if plot is not None:
-        from arena._cli.pictures import save_figure
-        from arena._report import style
-        from arena._report.match_figures import Panel, reliability_figure
-
-        panels = [
-            Panel(style.short(column, 28), style.COLOURS[place % len(style.COLOURS)], own)
-            for place, (column, own) in enumerate(buckets.items())
-        ]
-        title = f"{file.name}: {len(record):,} forecasts" + f", on a grid of {grid}" * bool(grid)
-        save_figure(lambda: reliability_figure(title, panels), plot)
+    keys: dict[str, Any] = {"forecasts": forecast, "outcome": outcome, "sheet": sheet}
+    keys |= {"positive": positive, "threshold": threshold, "percent": percent, "odds": odds}
+    keys |= {"ties": ties, "missing": missing, "na": na, "read_as": read_as, "decimal": decimal}
+    keys |= {"order_by": order_by, "date_order": date_order, "encoding": encoding}
+    data = Supplied(sys.stdin.buffer, "standard input") if str(file) == "-" else file
+    settings = scoring.settings_of(metric or (), bins, grid, plugins or ())
+    scoring.check_outputs(file, plot, recalibrated)
+    with scoring.progress_bar(wants_progress_bar()) as show:
+        scores = scoring.read_scores(data, keys, by, settings, show)
+        scoring.work_out(scores, show)
     if as_json:
-        return print_rows(rows, "json")
-    for place, row in enumerate(rows):
-        print("\n" * bool(place), end="")
-        print_facts(row)
-    return None
+        print_rows(scores.to_dicts(), "json")
+    else:
+        print(scores, flush=True)
+    for note in scores.notes:
+        logger().warning(note)
+    if plot is not None:
+        scores.plot(plot)
+        tell(f"Wrote {plot}")
+    if recalibrated is not None:
+        with scoring.progress_bar(wants_progress_bar()) as show:
+            scores.write_recalibrated(recalibrated, lambda share: show("recalibrating", share))
+        tell(f"Wrote {recalibrated}")
 
 
 COMMANDS = [score]

@@ -43,6 +43,8 @@ def read_table(spec: RecordSpec, wanted: Sequence[str], progress: Callable[[floa
     """`progress` is told the share of the file that has been read."""
     source = spec.file
     with ExitStack() as files:
+        if isinstance(source, Supplied) and isinstance(source.content, Path):
+            source = source.content
         if isinstance(source, Supplied) and not hasattr(source.content, "read"):
             table = frames.read_frame(source.name, source.content, wanted)
         else:

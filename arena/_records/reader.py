@@ -13,9 +13,11 @@ from arena.exceptions import InputError
 
 
 class Reading(NamedTuple):
-    """A record, and for each of its rows the line that it came from and its group."""
+    """A record, and for each of its rows: its place among those read, its line, and its group."""
 
     record: Record
+    rows: Ints
+    rows_read: int
     lines: Ints
     line_word: str
     group_names: list[str]
@@ -53,11 +55,7 @@ def read_with_groups(
         raise InputError(f"{spec.file}: all {len(happened):,} rows were left out")
     if keys:
         rows = rows[np.argsort(keys.pop()[rows], kind="stable")]
-    numbers: dict[str, int] = {}
-    groups = None
-    if by:
-        groups = table.read(by, lambda cell: numbers.setdefault(cells.plain(cell), len(numbers)))
-        groups = groups[rows].astype(np.int64)
+    names, groups = table.groups(by, rows) if by else ([], None)
     table.release()
     record = Record(
         spec,
@@ -69,4 +67,4 @@ def read_with_groups(
     if isinstance(spec.file, Supplied):  # a record is sent to workers, and named in results
         stand_in = Path(f"<{spec.file.name.removeprefix('the ')} {record.digest[:8]}>")
         record = attrs.evolve(record, spec=attrs.evolve(spec, file=stand_in))
-    return Reading(record, table.lines[rows], table.line_word, list(numbers), groups)
+    return Reading(record, rows, len(happened), table.lines[rows], table.line_word, names, groups)

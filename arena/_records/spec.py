@@ -17,7 +17,7 @@ from arena.exceptions import ParameterError
 
 @attrs.frozen(eq=False, repr=False)
 class Supplied:
-    """Stands in a record's `file` for what has no path: a frame, a dict of columns or a stream."""
+    """Stands in a record's `file` for what has no path: a frame, columns, a stream, a pipe."""
 
     content: Any
     name: str
@@ -93,7 +93,7 @@ class Record:
         With a grid, each is the nearest multiple of 1 / grid, and a half goes to the even one.
         """
         if grid:
-            return _rounded(self.forecast(column), grid)
+            return rounded(self.forecast(column), grid)
         if not self.forecasts:
             raise ParameterError(
                 f"the record of {self.spec.file.name} has no forecasts: list their columns under "
@@ -136,7 +136,8 @@ class Record:
         return digest.hexdigest()
 
 
-def _rounded(forecasts: Floats, grid: int) -> Floats:
+def rounded(forecasts: Floats, grid: int) -> Floats:
+    """The nearest multiples of 1 / grid. A half goes to the even one."""
     # 0.575 * 100 falls just short of 57.5, but 57.5 / 100 is the very float that 0.575 is.
     below = np.floor(forecasts * grid)
     half = (below + 0.5) / grid

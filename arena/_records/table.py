@@ -1,5 +1,6 @@
 """What every format is read into: the wanted columns as text, and where each row came from."""
 
+import math
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
@@ -9,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from arena._games.protocols import Floats, Ints
-from arena._records.cells import CellError, label_of
+from arena._records.cells import CellError, label_of, plain, small_number
 from arena._records.spec import column_key
 from arena._text import brief, suggest
 from arena.exceptions import InputError
@@ -69,6 +70,15 @@ class Table:
         values[unread] = np.array(read, float)[codes]
         return values
 
+    def groups(self, column: str, rows: Ints) -> tuple[list[str], Ints]:
+        """The labels of these rows in order, numbers first, and each row's place among them."""
+        coded = self.columns[column].dictionary_encode().combine_chunks().take(rows)
+        codes, labels = coded.indices.to_numpy(), [*map(plain, coded.dictionary.to_pylist())]
+        met = {labels[code] for code in np.flatnonzero(np.bincount(codes)).tolist()}
+        names = sorted(met, key=_label_order)
+        places = {name: place for place, name in enumerate(names)}
+        return names, np.array([places.get(label, -1) for label in labels], np.int64)[codes]
+
     def release(self) -> None:
         """Give the memory of the texts back to the system."""
         self.columns.clear()
@@ -84,6 +94,11 @@ class Table:
             )
             self.lines = self.lines[:-1]
             self.columns = {name: texts[:-1] for name, texts in self.columns.items()}
+
+
+def _label_order(label: str) -> tuple[float, str, str]:
+    number = small_number(label)
+    return math.inf if math.isnan(number) else number, label.casefold(), label
 
 
 def as_texts(cells: Iterable[str]) -> Any:
