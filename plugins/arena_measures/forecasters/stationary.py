@@ -25,31 +25,11 @@ class Chain:
     def solve(self, start: int) -> None:
         """State reduction (Grassmann, Taksar and Heyman), on the states that `start` reaches."""
         self._explore(start)
-        flows, weights, root = self.flows, self.weights, 0
-        for last in range(self.size - 1, 0, -1):
-            outflow = 0.0
-            for target in range(last):
-                outflow += flows[last, target]
-            if outflow < _NO_FLOW:  # it never returns to the earlier states, so they get no weight
-                root = last
-                break
-            for source in range(last):
-                if flows[source, last] > 0:
-                    share = flows[source, last] = flows[source, last] / outflow
-                    for target in range(last):
-                        flows[source, target] += share * flows[last, target]
-        total = 0.0
-        for target in range(self.size):
-            inflow = 1.0 if target == root else 0.0
-            for source in range(root, target):
-                inflow += weights[source] * flows[source, target]
-            weights[target] = inflow
-            total += inflow
-        for place in range(self.size):
-            weights[place] /= total
+        self._note_flows()
+        self._weigh(self._reduce())
 
     def _explore(self, start: int) -> None:
-        """List the states that can be reached, nearest first, and the flows among them."""
+        """List the states that can be reached, nearest first."""
         for place in range(self.size):
             self.places[self.states[place]] = _UNSEEN
         self.states[0], self.places[start], self.size = start, 0, 1
@@ -61,12 +41,43 @@ class Chain:
                     self.states[self.size], self.places[target] = target, self.size
                     self.size += 1
             place += 1
+
+    def _note_flows(self) -> None:
         for place in range(self.size):
             for other in range(self.size):
                 self.flows[place, other] = 0.0
             for step in range(2):
-                if (chance := self._chance(place, step)) > 0:
+                chance = self._chance(place, step)
+                if chance > 0:
                     self.flows[place, self.places[self.targets[self.states[place]] + step]] = chance
+
+    def _reduce(self) -> int:
+        """Bypass the states from the last on, up to one that never returns to those before it."""
+        flows = self.flows
+        for last in range(self.size - 1, 0, -1):
+            outflow = 0.0
+            for target in range(last):
+                outflow += flows[last, target]
+            if outflow < _NO_FLOW:
+                return last
+            for source in range(last):
+                if flows[source, last] > 0:
+                    flows[source, last] /= outflow
+                    for target in range(last):
+                        flows[source, target] += flows[source, last] * flows[last, target]
+        return 0
+
+    def _weigh(self, root: int) -> None:
+        """Put the states back in turn. Those before the root are transient, and get no weight."""
+        total = 0.0
+        for target in range(self.size):
+            inflow = 1.0 if target == root else 0.0
+            for source in range(root, target):
+                inflow += self.weights[source] * self.flows[source, target]
+            self.weights[target] = inflow
+            total += inflow
+        for place in range(self.size):
+            self.weights[place] /= total
 
     def _chance(self, place: int, step: int) -> float:
         share = float(self.shares[self.states[place]])
