@@ -69,7 +69,7 @@ def measure_for(
             raise
         return Measure(fold(name), reader.metric_values(run.run_id, fold(name), None))
     metric = metric_named(registry, Fingerprinter(), name)
-    return Measure(metric.name, _values(reader, run.run_id, metric, notice))
+    return Measure(metric.name, _values(reader, run.run_id, metric, notice), metric.facts.least)
 
 
 def _values(

@@ -15,7 +15,6 @@ from arena._plugins.metric import metric
 METRICS_REVISION = 1
 
 _COMPILING_PAYS_FROM = 2**20  # buckets
-_SLICE = 2**16  # buckets handled at once, where memory would otherwise grow with their number
 
 _error = metric(unit="outcomes", scale="total", cost="O(B)", least=0)
 _mean_square = metric(unit="squared loss", scale="mean", cost="O(B)", least=0)
@@ -89,19 +88,12 @@ def _compiled(function: Any) -> Any:
 @metric(unit="regret", scale="total", cost="O(B)", least=0)
 def v_calibration(buckets: Buckets) -> float:
     """The worst regret to the best fixed forecast over the losses (y - v) sign(v - p)."""
-    # Between two predictions the regret is convex in v, so only the ends of each gap count.
+    # It is twice what the rounds on one side of v lose by being there: the sum of y - v below v,
+    # or of v - y above it. Within a gap either sum is largest right beside its own predictions.
     prediction, rounds, ones, _ = buckets
-    rounds_below = np.concatenate(([0], rounds.cumsum()))
-    ones_below = np.concatenate(([0], ones.cumsum()))
-    edges = np.concatenate(([0.0], prediction, [1.0]))
-
-    def worst_in(gaps: slice) -> float:
-        thresholds = np.array([edges[:-1][gaps], edges[1:][gaps]])
-        everything = ones_below[-1] - rounds_below[-1] * thresholds
-        below = ones_below[gaps] - rounds_below[gaps] * thresholds
-        return float((2 * below - everything + np.abs(everything)).max())
-
-    return max(worst_in(slice(at, at + _SLICE)) for at in range(0, len(ones_below), _SLICE))
+    below = (ones.cumsum() - rounds.cumsum() * prediction).max()
+    above = (rounds[::-1].cumsum() * prediction[::-1] - ones[::-1].cumsum()).max()
+    return 2 * float(max(0.0, below, above))
 
 
 @_error

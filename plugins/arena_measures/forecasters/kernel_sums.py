@@ -67,7 +67,7 @@ class KernelSums:
             self.children[parent, side] = node
 
     def _refresh(self, node: int) -> None:
-        left, right = self.children[node, LEFT], self.children[node, RIGHT]
+        left, right = int(self.children[node, LEFT]), int(self.children[node, RIGHT])
         self.upward[node] = self.upward[left] + self.own_upward[node] + self.upward[right]
         self.downward[node] = self.downward[left] + self.own_downward[node] + self.downward[right]
 
