@@ -19,7 +19,7 @@ from arena._results.row import Row
 FEWEST_SIZES = 3
 ZERO = 1e-9  # a score below this is rounding error
 # A score is the less certain the more it was corrected for the choice of opponent. This share of
-# the correction counts as a further error: the least, in simulation, that keeps 95% covered.
+# the correction counts as a further error; simulation shows that it keeps 95% covered.
 _DOUBT_IN_CORRECTION = 0.6
 
 

@@ -1,17 +1,18 @@
 """Means over repetitions, and estimates of a worst case. docs/metrics.md gives the method."""
 
+import itertools
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from arena._games.protocols import Floats, Ints
 
 TAIL = 0.025
-# The largest mean is too high, and the held-out mean too low. This mixture of the two is about as
-# far too high where opponents tie as it is too low where one leads narrowly.
-_HELD_OUT_WEIGHT = 0.8
+_MOST_FOLDS = 12  # more repetitions are pooled, which keeps the splits few
 
 
 class Sample(NamedTuple):
@@ -68,25 +69,35 @@ def worst_case(values: Floats, sign: int = 1, least: float = -math.inf) -> Worst
     if math.isinf(plain):
         return WorstCase(hardest, *[sign * plain] * 4)
     losses = losses[np.isfinite(means)]
-    score = sign * (plain - _HELD_OUT_WEIGHT * _luck(losses))
+    score = sign * (plain - _luck(losses))
     low, high = sorted(sign * end for end in largest_mean(losses))
     ends = (max(low, least) + 0.0, high + 0.0) if math.isfinite(high - low) else (None, None)
     return WorstCase(hardest, sign * plain + 0.0, min(max(score, low, least), high) + 0.0, *ends)
 
 
 def _luck(losses: Floats) -> float:
-    """How far the largest mean falls if each repetition is scored on the row that the others pick.
+    """How far the largest mean falls if some repetitions pick the row, and the others score it.
 
-    It is zero if they always pick the same row.
+    This is the mean over every such split, and zero if they all pick the same row.
     """
     means = Sample.of(losses).mean
     filled = np.where(np.isnan(losses), means[:, None], losses)
-    if filled.shape[1] < 2:
+    if min(filled.shape) < 2:
         return 0.0
-    others = filled.sum(axis=1, keepdims=True) - filled
-    picked = others == others.max(axis=0)
-    shortfalls = ((filled[means.argmax()] - filled) * picked).sum(axis=0) / picked.sum(axis=0)
-    return max(0.0, float(shortfalls.mean()))
+    folds = min(filled.shape[1], _MOST_FOLDS)
+    sums = np.column_stack([filled[:, fold::folds].sum(axis=1) for fold in range(folds)])
+    held_out = _splits(folds)
+    picking, scoring = sums @ ~held_out, sums @ held_out
+    picked = picking == picking.max(axis=0)
+    shortfalls = ((scoring[means.argmax()] - scoring) * picked).sum(axis=0) / picked.sum(axis=0)
+    return max(0.0, float(shortfalls.sum() / (held_out[0].sum() * filled.shape[1])))
+
+
+@cache
+def _splits(folds: int) -> NDArray[np.bool_]:
+    """A column for each way to hold out a third of the folds."""
+    thirds = itertools.combinations(range(folds), round(folds / 3))
+    return np.array([[fold in third for fold in range(folds)] for third in thirds]).T
 
 
 def largest_mean(values: Floats) -> tuple[float, float]:
