@@ -122,17 +122,17 @@ class Store(Archive):
         return Path(path)
 
     def verify(
-        self, *, replay: bool = False, plugins: Iterable[_Path] = (), workers: int | None = None
+        self,
+        *,
+        replay: bool = False,
+        plugins: Iterable[_Path] = (),
+        workers: int | None = None,
+        engine: str = "auto",
     ) -> Rows:
         """A row for each check. A replay runs only built-ins and the plugins named here."""
-        from arena._analysis.replay import verify_by_replay
-        from arena._analysis.verify import verify_scores
+        from arena._api.keeping import verdicts
 
-        rows = list(verify_scores(self._reader))
-        if replay:
-            allowed = [os.fspath(plugin) for plugin in (*self._plugins, *plugins)]
-            rows += verify_by_replay(self._reader, allowed, workers)
-        return Rows(sorted(rows, key=lambda row: row.match_id or 0))
+        return Rows(verdicts(self._reader, replay, (*self._plugins, *plugins), workers, engine))
 
 
 def failures_of(store: Store, tournament: str | None) -> list[Failure]:

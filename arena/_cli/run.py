@@ -37,14 +37,14 @@ def run(
     log_json: options.LogJson = False,
 ) -> None:
     """Play the matches of a tournament that are not yet stored."""
+    from arena._api.preparing import prepare
     from arena._api.run import run_schedule
     from arena._api.store import Store, scores_of
     from arena._cli.results import print_standings
     from arena._tournament.files import load
-    from arena._tournament.schedule import make_schedule
 
     set_up_logging(verbose, log_json)
-    schedule = make_schedule(load(tournament))
+    schedule = prepare(load(tournament), db, workers, engine, scheduler, wants_progress_bar())
     summary = run_schedule(schedule, db, workers, engine, scheduler, wants_progress_bar())
     tell_wrapped(
         f"{summary.tournament}: played {count_of(summary.played, 'match', 'matches')} in "
