@@ -2,7 +2,6 @@
 
 import dis
 import functools
-import inspect
 import pickle
 import sys
 from collections.abc import Iterable, Iterator
@@ -24,27 +23,44 @@ def names_in(code: CodeType, *operations: str) -> frozenset[str]:
     return frozenset(own.union(*inner))
 
 
-def _is_followed(module: str | None) -> bool:
+def is_followed(module: str | None) -> bool:
+    """Whether this is a plugin's code, rather than code that a version number stands for."""
     return (module or "").partition(".")[0] not in _NOT_FOLLOWED
 
 
-def _mentioned(function: FunctionType) -> dict[str, Any]:
-    """Its globals and enclosed variables, and what it may read from the modules among them."""
+def mentioned(function: FunctionType) -> dict[str, Any]:
+    """Its globals, enclosed variables and defaults, and what it may read from modules."""
     code, scope = function.__code__, function.__globals__
     found = {name: scope[name] for name in names_in(code, "LOAD_GLOBAL") if name in scope}
-    found |= inspect.getclosurevars(function).nonlocals if function.__closure__ else {}
-    for module in [*found.values()]:
-        if isinstance(module, ModuleType) and _is_followed(module.__name__):
-            read = names_in(code, "LOAD_ATTR", "LOAD_METHOD") & vars(module).keys()
-            found |= {f"{module.__name__}.{name}": vars(module)[name] for name in read}
+    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # an empty cell
+            found[name] = cell.cell_contents
+    defaults = [*enumerate(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).items()]
+    found |= {f"the default {name}": value for name, value in defaults}
+    pending = [*found.values()]
+    while pending:
+        module = pending.pop()
+        if isinstance(module, ModuleType) and is_followed(module.__name__):
+            for name in names_in(code, "LOAD_ATTR", "LOAD_METHOD") & vars(module).keys():
+                if (path := f"{module.__name__}.{name}") not in found:
+                    found[path] = vars(module)[name]
+                    pending.append(found[path])
     return found
 
 
 def helpers_of(function: FunctionType) -> Iterator[FunctionType]:
     """The plain functions of plugins that it mentions."""
-    for value in _mentioned(function).values():
-        if isinstance(value, FunctionType) and _is_followed(value.__module__):
+    for _, value in sorted(mentioned(function).items()):
+        if isinstance(value, FunctionType) and is_followed(value.__module__):
             yield value
+
+
+def reached_from(functions: Iterable[FunctionType]) -> list[FunctionType]:
+    """These functions and all that they may call, in the same order in every process."""
+    reached = [*dict.fromkeys(functions)]
+    for function in reached:
+        reached += [helper for helper in helpers_of(function) if helper not in reached]
+    return reached
 
 
 def _snapshot(value: Any) -> Any:
@@ -56,11 +72,8 @@ def _snapshot(value: Any) -> Any:
 
 def refuse_changed_globals(functions: Iterable[FunctionType]) -> None:
     """Raise CompileError where compiled code would go on with a global's old value."""
-    pending = [*functions]
-    reached = set(pending)
-    while pending:
-        function = pending.pop()
-        now = {name: _snapshot(value) for name, value in _mentioned(function).items()}
+    for function in reached_from(functions):
+        now = {name: _snapshot(value) for name, value in mentioned(function).items()}
         now["its code"] = function.__code__  # a notebook's autoreload replaces it in place
         for name, before in _first_seen.setdefault(function, now).items():
             if now.get(name) != before:
@@ -68,5 +81,3 @@ def refuse_changed_globals(functions: Iterable[FunctionType]) -> None:
                     f"{name} has changed since {function.__name__} was compiled in this process, "
                     "and compiled code keeps the old value; make it a parameter"
                 )
-        pending += (new := set(helpers_of(function)) - reached)
-        reached |= new

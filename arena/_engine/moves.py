@@ -7,14 +7,13 @@ from numba import types
 from numba.core import errors
 from numba.extending import intrinsic, overload, register_jitable
 
+from arena._engine.options import INLINED
 from arena._games import forecasts
 from arena._games.forecasts import check_mix, checked_probability, draw_from_mix
 from arena._games.protocols import Ints, Mix
 
-_INLINE = {"forceinline": True}
-
 for _shared in (checked_probability, check_mix, draw_from_mix, forecasts.draw):
-    register_jitable(**_INLINE)(_shared)
+    register_jitable(**INLINED)(_shared)
 
 
 def _is_number(kind: Any) -> bool:
@@ -26,7 +25,7 @@ def _is_mix(kind: Any) -> bool:
 
 
 def _overload(function: Any) -> Any:
-    return overload(function, strict=False, jit_options=_INLINE)
+    return overload(function, strict=False, jit_options=INLINED)
 
 
 def _checked_mix(forecast: Mix) -> Mix:
@@ -46,6 +45,32 @@ def _plain_forecast(forecast: Any) -> Any:
     if not _is_mix(forecast):
         raise errors.TypingError(f"predict must always return a number or a Mix, not {forecast}")
     return _checked_mix
+
+
+def as_mean(mean: Any) -> Any:
+    """An adversary's unchecked move as a float. Exists only in compiled code."""
+
+
+def as_forecast(forecast: Any) -> Any:
+    """A forecaster's unchecked move as a float or a Mix. Exists only in compiled code."""
+
+
+def _as_mean(mean: Any) -> Any:
+    _plain_mean(mean)
+    return lambda mean: mean * 1.0
+
+
+def _as_forecast(forecast: Any) -> Any:
+    _plain_forecast(forecast)
+    if _is_number(forecast):
+        return lambda forecast: forecast * 1.0
+    for values in forecast:
+        is_row = isinstance(values, types.UniTuple) or getattr(values, "ndim", 0) == 1
+        if not (is_row or isinstance(values, types.List | types.ListType)) or not _is_number(
+            values.dtype
+        ):
+            raise errors.TypingError(f"a Mix must hold numbers of one type, not {values}")
+    return lambda forecast: forecast
 
 
 def _plain_draw(forecast: Any, uniform: Any) -> Any:
@@ -70,6 +95,16 @@ def _as_mix(forecast: Any) -> Any:
     if _is_number(forecast):
         return lambda forecast: Mix((forecast,), (1.0,))
     return lambda forecast: Mix(_unchangeable(forecast.points), _unchangeable(forecast.weights))
+
+
+def shown_as(forecast: Any) -> Any:
+    """The type of the Mix that an informed adversary is shown, given that of the forecast."""
+    if _is_number(forecast):
+        return types.NamedUniTuple(types.UniTuple(types.float64, 1), 2, Mix)
+    for values in forecast:
+        _unchangeable_form(values)
+    parts = [v.copy(readonly=True) if isinstance(v, types.Array) else v for v in forecast]
+    return types.BaseTuple.from_types(parts, Mix)
 
 
 def _read_only_view(_context: Any, array: Any) -> Any:
@@ -111,6 +146,8 @@ _read_only = intrinsic(_read_only_view)
 _store = intrinsic(_ordered_store)
 _overload(forecasts.plain_mean)(_plain_mean)
 _overload(forecasts.plain_forecast)(_plain_forecast)
+_overload(as_mean)(_as_mean)
+_overload(as_forecast)(_as_forecast)
 _overload(forecasts.plain_draw)(_plain_draw)
 _overload(forecasts.as_mix)(_as_mix)
 _overload(_unchangeable)(_unchangeable_form)

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import SimpleNamespace
 from typing import Any
 
 from numba import types
-from numba.core import compiler, compiler_machinery, config, errors, ir, typed_passes
-
-from arena._engine.structs import is_borrowed
+from numba.core import codegen, compiler, compiler_machinery, config, errors, ir, typed_passes
 
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=True)
@@ -46,8 +45,46 @@ def _width(kind: Any) -> int:
     return next((rank for rank, family in enumerate(families, 1) if isinstance(kind, family)), 0)
 
 
+def is_borrowed(kind: Any, field: str) -> bool:
+    return isinstance(kind.field_dict[field], types.Array) and field not in kind.assigned
+
+
+class _Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        pass
+
+
+class _Part(_Unoptimised):
+    """Code that only ever runs inlined. Numba would make machine code of it at every level."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda name, environment: None)  # loading sets them
+
+
+class _QuickPipeline(compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        self.state.library = _Unoptimised(self.state.targetctx.codegen(), "once")
+        self.state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+class _PartPipeline(compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        self.state.library = _Part(self.state.targetctx.codegen(), "part")
+        return super().define_pipelines()
+
+
 class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
+        self.state.library = _Part(self.state.targetctx.codegen(), "part")
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_RefuseNarrowing, typed_passes.NopythonTypeInference)
         passes.finalize()
@@ -55,6 +92,8 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
 
 
 PLUGIN_OPTIONS = {"boundscheck": True, "pipeline_class": _Pipeline, "forceinline": True}
+INLINED = {"pipeline_class": _PartPipeline, "forceinline": True}
+RUN_ONCE = {"pipeline_class": _QuickPipeline}
 
 
 @contextmanager

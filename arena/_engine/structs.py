@@ -5,17 +5,18 @@ round. It is not needed: Python owns every structure until the match ends, and a
 each array field that no method assigns to.
 """
 
-import itertools
 from functools import cache
 from typing import Any
 
-import numba
 from numba import types
 from numba.core import cgutils
 from numba.experimental import structref
 from numba.extending import NativeValue, intrinsic, lower_getattr, models, register_model, unbox
 
-_serials = itertools.count()
+from arena._engine.kinds import kind_of
+from arena._engine.machine_code import routine
+from arena._engine.options import RUN_ONCE, is_borrowed
+
 _MEMINFO = types.MemInfoPointer(types.voidptr)
 
 
@@ -31,21 +32,36 @@ class _Uncounted(models.StructRefModel):  # type: ignore[misc]
         return []  # Numba counts references to whatever this lists
 
 
-def new_family(name: str, assigned: frozenset[str]) -> Any:
-    """A class of structure types. `assigned` names the fields that compiled code may replace."""
-    family = type(f"{name}_{next(_serials)}", (types.StructRef,), {"assigned": assigned})
+class _Kind(types.StructRef):  # type: ignore[misc]
+    def __init__(self, fields: tuple[tuple[str, Any], ...]) -> None:
+        super().__init__(fields)
+        # The cache knows a type by its name. Numba shows its repr.
+        self.name = f"{type(self).__name__}{[(name, kind.name) for name, kind in fields]}"
+
+    def __repr__(self) -> str:
+        return type(self).__name__.rpartition("_")[0]
+
+    __str__ = __repr__
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        return f"{self}_{self._code}", ()
+
+
+def new_family(name: str, digest: str, **traits: Any) -> Any:
+    """A class of structure types, for the code with this digest.
+
+    The trait `assigned` names the fields that its methods replace.
+    """
+    family = type(f"{name}_{digest}", (_Kind,), traits)
     register_model(family)(_Uncounted)
     structref.define_attributes(family)
     unbox(family)(_borrow)
     return family
 
 
-def is_borrowed(kind: Any, field: str) -> bool:
-    return isinstance(kind.field_dict[field], types.Array) and field not in kind.assigned
-
-
 def new_struct(family: Any, fields: dict[str, Any]) -> Struct:
-    layout = tuple((name, numba.typeof(value)) for name, value in fields.items())
+    layout = tuple((name, kind_of(value)) for name, value in fields.items())
     kind, construct = _constructor(family, layout)
     return Struct(kind, construct(*fields.values()))
 
@@ -59,9 +75,11 @@ def _constructor(family: Any, layout: tuple[tuple[str, Any], ...]) -> tuple[Any,
     arguments = ", ".join(f"value{index}" for index in range(len(layout)))
     stores = [f"    made.{name} = value{index}" for index, (name, _) in enumerate(layout)]
     lines = [f"def construct({arguments}):", "    made = new(kind)", *stores]
-    scope = {"new": structref.new, "kind": kind, "owner_of": _owner_of}
+    scope = {"__name__": __name__, "new": structref.new, "kind": kind, "owner_of": _owner_of}
     exec("\n".join([*lines, "    return owner_of(made)"]), scope)
-    return kind, numba.njit(scope["construct"])
+    signature = tuple(field for _, field in layout)
+    purpose = f"construct {[name for name, _ in layout]}"
+    return kind, routine(purpose, scope["construct"], signature, **RUN_ONCE).call
 
 
 def _meminfo_in(context: Any, builder: Any, kind: Any, value: Any) -> Any:
