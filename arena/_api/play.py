@@ -1,7 +1,10 @@
 """A single match, with the transcript that it has in any tournament."""
 
 import os
+import tempfile
+from bdb import BdbQuit
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -14,15 +17,15 @@ from arena._limits import MAX_MATCHES
 from arena._log import logger
 from arena._results.codec import StoredBlock, encode
 from arena._results.match_result import MatchResult
-from arena._results.outcome import AUTO, ENGINES, OK
+from arena._results.outcome import AUTO, ENGINES, OK, PYTHON
 from arena._running.dispatch import build_task, engine_for, fixture_of
 from arena._running.finished import fresh_result
 from arena._running.generators import global_generators_kept
-from arena._running.match import Player, Table
+from arena._running.match import HOW_TO_DEBUG, Player, Table
 from arena._running.measuring import metrics_of
 from arena._running.tasks import Workshop
 from arena._tournament.definition import Tournament
-from arena._tournament.schedule import Schedule, make_schedule
+from arena._tournament.schedule import Match, Schedule, make_schedule
 from arena.exceptions import InputError, ParameterError
 
 
@@ -64,41 +67,80 @@ def play(
     repetition: int = 1,
     engine: str = AUTO,
     plugins: Iterable[str | os.PathLike[str]] = (),
+    debug: bool = False,
 ) -> MatchResult:
     """Play a forecaster and an adversary, or a pointer and a labeler, in this process.
 
-    Nothing is stored and there is no time limit, so a debugger works. An illegal move or an
-    exception gives a result whose status is 'forfeit'.
+    Nothing is stored and there is no time limit. An illegal move or an exception gives a result
+    whose status is 'forfeit'. With `debug` it is raised instead, and auto compiles nothing, so
+    that a debugger sees every frame.
     """
     one_of(engine, ENGINES, "engine")
     schedule = schedule_of_one(
         first, second, horizon, cells, rounds, repetition, reuse=reuse, seed=seed, plugins=plugins
     )
+    return play_here(schedule, engine, debug)
+
+
+def play_here(
+    schedule: Schedule, engine: str, debug: bool, match_id: int | None = None
+) -> MatchResult:
+    """The schedule's one match. An error that `debug` lets through says where the match stood."""
     (match,), notice = schedule.matches, logger().warning
     for note in schedule.notes:
         notice(note)
-    pair = match.first.entrant, match.second.entrant
-    players, table = (Player.of(pair[0]), Player.of(pair[1])), Table(Tape(), notice)
+    pair, fixture = (match.first.entrant, match.second.entrant), fixture_of(match)
+    players = Player.of(pair[0]), Player.of(pair[1])
+    table = Table(Tape(), notice, (BaseException,) if debug else (KeyboardInterrupt, BdbQuit))
     blocks: list[StoredBlock] = []
 
     def keep(block: Block) -> None:
-        blocks.append(encode(block, table.tape.rounds_flushed + 1))
+        if schedule.tournament.transcripts:
+            blocks.append(encode(block, table.tape.rounds_flushed + 1))
 
-    engine = engine_for(pair, match.size.rounds, engine)
+    engine = engine_for(pair, match.size.rounds, PYTHON if debug and engine == AUTO else engine)
     with global_generators_kept:
-        fixture_of(match).seed_global_generators()
-        outcome = table.play(players, fixture_of(match), engine, keep, blocks.clear)
-    if outcome.failure_round == 0:
-        workshop = Workshop(list(players), [], table, blocks.append)
-        for side, entry in enumerate((match.first, match.second)):
-            if refusal := build_task(0, 0, side, side, entry, [fixture_of(match)]).run(workshop):
-                raise ParameterError(refusal)
+        fixture.seed_global_generators()
+        try:
+            outcome = table.play(players, fixture, engine, keep, blocks.clear)
+        except BaseException as error:
+            if (side := table.tape.side_in_play) is not None:
+                entry = (match.first, match.second)[side]
+                who = f"{entry.entrant.role.name} {entry.label}"
+                error.add_note(f"Raised in round {table.tape.current_round}, by the {who}")
+            raise
+        if outcome.failure_round == 0:
+            _raise_any_refusal(match, Workshop(list(players), [], table, blocks.append))
+        if outcome.buckets is not None:
+            for metric in metrics_of(schedule.registry, schedule.fingerprinter):
+                outcome.metrics[metric.name] = metric.measure(outcome.buckets, notice)
     if outcome.status != OK:
         notice(
             f"The match is a {outcome.status} in round {outcome.failure_round}, at fault: "
-            f"{outcome.at_fault or 'unknown'}. {outcome.message}"
+            f"{outcome.at_fault or 'unknown'}. {outcome.message}\n{HOW_TO_DEBUG}"
         )
-    if outcome.buckets is not None:
-        for metric in metrics_of(schedule.registry, schedule.fingerprinter):
-            outcome.metrics[metric.name] = metric.measure(outcome.buckets, notice)
-    return fresh_result(match, outcome, blocks)
+    kept = blocks if schedule.tournament.transcripts else None
+    return fresh_result(match, outcome, kept, match_id=match_id)
+
+
+def _raise_any_refusal(match: Match, workshop: Workshop) -> None:
+    for side, entry in enumerate((match.first, match.second)):
+        if refusal := build_task(0, 0, side, side, entry, [fixture_of(match)]).run(workshop):
+            raise ParameterError(refusal)
+
+
+def play_in_worker(
+    schedule: Schedule, engine: str, db: Path | None, output: Path | None, progress: bool
+) -> MatchResult:
+    """The schedule's one match, under its time limit. Its rounds are exported to `output`."""
+    from arena._api.run import run_schedule
+    from arena._api.store import Store
+
+    with tempfile.TemporaryDirectory(prefix="arena-") as scratch:
+        path = db or Path(scratch, "match.db")
+        run_schedule(schedule, path, 1, engine, None, progress)
+        store = Store(path)
+        match_id = store.matches(schedule.tournament.name)[0].match_id
+        if output is not None:
+            store.export(match_id, output)
+        return store.match(match_id)

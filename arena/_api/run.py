@@ -1,44 +1,52 @@
 """Running a tournament: play what the store lacks, and store it as it comes."""
 
 import os
-import platform
 import time
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
-from importlib import metadata
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import attrs
+import sqlalchemy as sa
 
+from arena._analysis.failures import Failure
 from arena._analysis.measures import missing_values
-from arena._api.progress import progress_bar
-from arena._api.store import DEFAULT_DB, Store
+from arena._api.keeper import Keeper
+from arena._api.progress import RoundCounter, progress_bar
+from arena._api.store import DEFAULT_DB, Store, failures_of
 from arena._games.calibration import REFEREE_REVISION
 from arena._games.roles import CALIBRATION
 from arena._input import located, one_of
-from arena._limits import MAX_BUCKET_ROWS
 from arena._log import logger
 from arena._results.outcome import AUTO, ENGINES, OK
-from arena._results.row import Row
+from arena._results.row import Rows
+from arena._running.bans import NOT_PLAYED, Ban, Strikes
 from arena._running.cargo import pack
 from arena._running.dispatch import Dispatcher, outcome_of
-from arena._running.finished import fresh_result
+from arena._running.leaks import LeakWatch
+from arena._running.match import HOW_TO_DEBUG
 from arena._running.measuring import metrics_of
-from arena._running.pool import Done, Pool
+from arena._running.pool import NO_BLOCKS, Pool
+from arena._running.tasks import Group, Task
 from arena._store.reader import Reader
-from arena._store.writer import Played, Writer, open_writer
+from arena._store.schema import results
+from arena._store.writer import open_writer
+from arena._text import count_of
 from arena._tournament.definition import Tournament
 from arena._tournament.files import load
 from arena._tournament.schedule import Match, Schedule, make_schedule
 from arena.exceptions import StoreError
 
-_COMMIT_SECONDS, _COMMIT_BYTES = 0.5, 2**24
+_MOST_CAUSES_TOLD = 5
 
 
 @attrs.frozen
 class RunSummary:
-    """Matches `played` now and `reused` from the store; `failed` counts among both."""
+    """Matches `played` now, `reused` from the store, and `skipped` after repeated time-outs.
+
+    `failed` counts among all three, and adds the `absent` submissions, which could not be loaded.
+    """
 
     tournament: str
     db: Path
@@ -46,9 +54,12 @@ class RunSummary:
     reused: int
     failed: int
     seconds: float
+    skipped: int = 0
+    absent: int = 0
+    _plugins: tuple[Path, ...] = attrs.field(default=(), repr=False)
 
-    def standings(self) -> list[Row]:
-        return Store(self.db).standings(self.tournament)
+    def standings(self) -> Rows:
+        return Store(self.db, plugins=self._plugins).standings(self.tournament)
 
 
 def run(
@@ -60,9 +71,17 @@ def run(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> RunSummary:
-    """Run a Tournament, a file or a shipped tournament. Running it again plays what is missing."""
+    """Run a Tournament, a file or a shipped tournament. Running it again plays what is missing.
+
+    A failed match raises nothing: it is counted in the summary, and a warning gives its cause.
+    """
     schedule = make_schedule(tournament if isinstance(tournament, Tournament) else load(tournament))
-    return run_schedule(schedule, Path(db), workers, engine, scheduler, progress)
+    summary = run_schedule(schedule, Path(db), workers, engine, scheduler, progress)
+    for label, reason in schedule.absentees:
+        logger().warning(f"{label} could not enter: {reason}")
+    if summary.failed > summary.absent:
+        logger().warning(_account_of(failures_of(Store(db), summary.tournament)))
+    return summary
 
 
 def run_schedule(
@@ -75,56 +94,96 @@ def run_schedule(
 ) -> RunSummary:
     one_of(engine, ENGINES, "engine")
     started, tournament = time.monotonic(), schedule.tournament
-    metrics = metrics_of(schedule.registry, schedule.fingerprinter)
-    metrics = metrics if schedule.game == CALIBRATION else []
+    metrics = []
+    if schedule.game == CALIBRATION:
+        metrics = metrics_of(schedule.registry, schedule.fingerprinter, also=tournament.metric)
     cargo = pack([entry.entrant for entry in schedule.entries], metrics, schedule.fingerprinter)
     dispatcher = Dispatcher(schedule.entries, engine, tournament.timeout)
     before = Reader.if_present(db)
-    settled = before.settled(tournament.transcripts) if before else set()
     with Pool(cargo, workers, scheduler, db.absolute().parent) as pool:
         for note in schedule.notes:
             pool.notice(note)
         with located(str(tournament.origin.path)) if tournament.origin else nullcontext():
-            dispatcher.try_out((m for m in schedule.matches if m.identity not in settled), pool)
+            dispatcher.try_out(filter(_unsettled(before, schedule), schedule.matches), pool)
         with open_writer(db) as writer:
-            reader = Reader(db)
-            matches = dict(
-                zip(writer.register(schedule, _versions(schedule)), schedule.matches, strict=True)
-            )
-            settled = reader.settled(tournament.transcripts)
-            pending = {key: m for key, m in matches.items() if m.identity not in settled}
+            reader, keys = Reader(db), writer.register(schedule, _versions(schedule))
+            matches = dict(zip(keys, schedule.matches, strict=True))
+            pending = _pending(reader, schedule, matches)
             logger().info("run started", tournament=tournament.name, to_play=len(pending))
             run_id = reader.tournament(tournament.name).run_id
             writer.store_metrics(list(missing_values(reader, run_id, metrics, pool.notice)))
             fingerprints = {metric.name: metric.fingerprint for metric in metrics}
-            keeper = _Keeper(
-                schedule, writer, pending, reader.statuses(), fingerprints, pool.notice
+            keeper = Keeper(schedule, writer, pending, reader.statuses(), fingerprints, pool.notice)
+            groups, leaks = (
+                dispatcher.groups(pending, tournament.transcripts),
+                LeakWatch(dispatcher),
             )
-            groups = dispatcher.groups(pending, tournament.transcripts)
             with progress_bar({k: m.size.rounds for k, m in pending.items()}, progress) as bar:
                 try:
-                    for done in pool.run(groups, bar.advance):
-                        if done is not None:
-                            keeper.add(done)
-                            bar.finish(done.key)
-                        keeper.commit_if_due()
+                    skipped = _play(groups, pool, keeper, leaks, bar)
                 except BaseException:
                     with suppress(StoreError):
                         keeper.commit()
                     raise
             keeper.commit()
             writer.finish()
-    failed = sum(keeper.statuses[key] != OK for key in matches)
-    seconds = time.monotonic() - started
-    logger().info("run finished", tournament=tournament.name, played=len(pending), failed=failed)
+        if len(matches) > 1:  # a lone match has no others to depend on
+            for warning in leaks.warnings(pool):
+                pool.notice(warning)
+    played, absent = len(pending) - skipped, len(schedule.absentees)
+    failed = absent + sum(keeper.statuses[key] != OK for key in matches)
+    logger().info("run finished", tournament=tournament.name, played=played, failed=failed)
     return RunSummary(
-        tournament.name, db, len(pending), len(matches) - len(pending), failed, seconds
+        *(tournament.name, db, played, len(matches) - len(pending), failed),
+        seconds=time.monotonic() - started,
+        skipped=skipped,
+        absent=absent,
+        plugins=tuple(plugin.file.path for plugin in schedule.registry.plugins if plugin.file),
     )
 
 
+def _unsettled(reader: Reader | None, schedule: Schedule) -> Callable[[Match], bool]:
+    settled = reader.settled(schedule.tournament.transcripts) if reader else set()
+    return lambda match: not settled or match.identity not in settled
+
+
+def _pending(reader: Reader, schedule: Schedule, matches: dict[int, Match]) -> dict[int, Match]:
+    """Those that an earlier run skipped come first, or the same time-outs would hide them again."""
+    skipped = reader.fetch(sa.select(results.c.match_id).where(results.c.message == NOT_PLAYED))
+    first = {key: matches[key] for (key,) in skipped if key in matches}
+    is_unsettled = _unsettled(reader, schedule)
+    return first | {key: match for key, match in matches.items() if is_unsettled(match)}
+
+
+def _play(
+    groups: list[Group], pool: Pool, keeper: Keeper, leaks: LeakWatch, bar: RoundCounter
+) -> int:
+    """Gives the number of matches that were skipped."""
+    strikes, skipped = Strikes(), 0
+
+    def is_under(ban: Ban, task: Task) -> bool:
+        return ban.covers(keeper.matches[task.key])
+
+    for done in pool.run(groups, bar.advance):
+        if done is not None:
+            match = keeper.matches[done.key]
+            outcome = outcome_of(done.value, match.size)
+            leaks.note(match, outcome)
+            keeper.add(done.key, outcome, done.blocks)
+            bar.finish(done.key)
+            for ban in strikes.bans_after(match, outcome):
+                for key in pool.cancel(partial(is_under, ban)):
+                    pool.notice(ban.announcement)
+                    if key not in keeper.statuses:  # what an earlier try left says more
+                        keeper.add(key, ban.outcome, NO_BLOCKS)
+                    bar.finish(key)
+                    skipped += 1
+        keeper.commit_if_due()
+    return skipped
+
+
 def _versions(schedule: Schedule) -> dict[str, str]:
-    versions = {"python": platform.python_version(), "referee": str(REFEREE_REVISION)}
-    versions |= {name: metadata.version(name) for name in ("calibration-arena", "numba", "numpy")}
+    versions = {"referee": str(REFEREE_REVISION)}
     used = {member.plugin for entry in schedule.entries for member in entry.entrant.family()}
     for plugin in schedule.registry.plugins:
         if plugin in used or plugin.file:
@@ -132,54 +191,14 @@ def _versions(schedule: Schedule) -> dict[str, str]:
     return versions
 
 
-@attrs.define
-class _Keeper:
-    """Commits finished matches a few at a time, and then tells the log and the plugins."""
-
-    schedule: Schedule
-    writer: Writer
-    matches: dict[int, Match]
-    statuses: dict[int, str]
-    metric_fingerprints: dict[str, str]
-    notice: Callable[[str], None]
-    _waiting: list[Played] = attrs.Factory(list)
-    _bytes: int = 0
-    _committed_at: float = attrs.Factory(time.monotonic)
-    _log: Any = attrs.Factory(logger)
-
-    def add(self, done: Done) -> None:
-        outcome = outcome_of(done.value, self.matches[done.key].size)
-        if self.statuses.get(done.key) == OK and outcome.status != OK:
-            return self.notice(
-                f"Match {done.key} failed when it was played again for its transcript "
-                f"({outcome.message}); its stored result stands"
-            )
-        if outcome.distinct_predictions and outcome.buckets is None:
-            self.notice(
-                f"{self.matches[done.key].first.label} made over {MAX_BUCKET_ROWS:,} distinct "
-                "predictions in a match; such a match keeps its metrics but no bucket rows"
-            )
-        blocks = done.blocks if self.schedule.tournament.transcripts else None
-        self._bytes += done.blocks.bytes + 32 * (outcome.distinct_predictions or 0)
-        return self._waiting.append(Played(done.key, outcome, blocks, done.key in self.statuses))
-
-    def commit_if_due(self) -> None:
-        if self._bytes > _COMMIT_BYTES or time.monotonic() - self._committed_at > _COMMIT_SECONDS:
-            self.commit()
-
-    def commit(self) -> None:
-        # Taken first: after Ctrl-C in the middle of a commit, it must not be tried a second time.
-        played, self._waiting, self._bytes = self._waiting, [], 0
-        if played:
-            self.writer.store(played, self.metric_fingerprints)
-        self._committed_at = time.monotonic()
-        for match_id, outcome, blocks, _ in played:
-            self.statuses[match_id], match = outcome.status, self.matches[match_id]
-            first, second = (role.name for role in self.schedule.game.roles)
-            fields = {first: match.first.label, second: match.second.label, **match.size.by_name()}
-            self._log.info("match finished", match_id=match_id, status=outcome.status, **fields)
-            if self.schedule.registry.has_listeners:
-                place = {"match_id": match_id, "tournament": self.schedule.tournament.name}
-                self.schedule.registry.notify_finished(
-                    fresh_result(match, outcome, blocks, **place)
-                )
+def _account_of(failures: list[Failure]) -> str:
+    lines = [f"{count_of(sum(len(f.match_ids) for f in failures), 'match', 'matches')} failed:"]
+    for failure in failures[:_MOST_CAUSES_TOLD]:
+        who = failure.entrant + f" against {failure.opponents[0]}" * (not failure.at_fault)
+        first, *rest = failure.match_ids
+        more = f" and {len(rest):,} more" * bool(rest)
+        lines.append(f"  {who}, {failure.status} in match {first}{more}: {failure.message}")
+    if others := failures[_MOST_CAUSES_TOLD:]:
+        lines.append(f"  and {count_of(len(others), 'other cause')}")
+    lines.append("Store(db).match(MATCH_ID).traceback shows where one failed.")
+    return "\n".join([*lines, HOW_TO_DEBUG])

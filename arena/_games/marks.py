@@ -5,7 +5,7 @@ from typing import TypeVar, overload
 
 _Class = TypeVar("_Class", bound=type)
 
-DEFAULT_PAYS_FROM = 2**21
+DEFAULT_PAYS_FROM = 2**19
 
 
 @overload

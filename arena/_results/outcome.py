@@ -1,5 +1,7 @@
 """How a match ended, as it passes from a worker to the store."""
 
+from typing import Any
+
 import attrs
 
 from arena._games.buckets import Buckets
@@ -27,3 +29,4 @@ class Outcome:
     buckets: Buckets | None = None
     checkpoints: dict[int, float] = attrs.Factory(dict)
     metrics: dict[str, float | None] = attrs.Factory(dict)
+    opening: Any = None  # the first moves, where the run wants to see whether they repeat

@@ -2,6 +2,7 @@
 
 import io
 import linecache
+import marshal
 import pickle
 import re
 import sys
@@ -122,8 +123,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self._listings = listings
 
     def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, CodeType) and (lines := linecache.getlines(value.co_filename)):
-            self._listings.setdefault(value.co_filename, lines)
+        if isinstance(value, CodeType):
+            if lines := linecache.getlines(value.co_filename):
+                self._listings.setdefault(value.co_filename, lines)
+            return marshal.loads, (marshal.dumps(value),)  # cloudpickle drops the file's name
         if isinstance(value, cached_property):
             return cached_property, (value.func,), {"attrname": value.attrname}
         if isinstance(value, _CACHED_FUNCTION) and value.__module__ == "__main__":

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import attrs
+
 from arena._entrants.entrant import Entrant
 from arena._games.roles import CALIBRATION, Size
 from arena._results.outcome import AUTO, COMPILED, CRASH, PYTHON, TIMEOUT, Outcome
@@ -68,7 +70,7 @@ class Dispatcher:
         if refusals := _refusals(builds, pool):
             raise ParameterError(refusals[min(refusals)])
         compiles = [
-            CompileTask(key, limit, self._players(match), fixture_of(match))
+            CompileTask(key, limit, self.players(match), fixture_of(match))
             for key, match in enumerate(to_compile)
         ]
         if refusals := _refusals(compiles, pool):
@@ -78,7 +80,7 @@ class Dispatcher:
         """A group for each pairing, the longest first, so that the run ends on small jobs."""
         pairings: dict[tuple[int, int], list[int]] = defaultdict(list)
         for key in sorted(matches, key=lambda key: -matches[key].size.rounds):
-            pairings[self._players(matches[key])].append(key)
+            pairings[self.players(matches[key])].append(key)
         rounds = {p: sum(matches[key].size.rounds for key in keys) for p, keys in pairings.items()}
         groups: list[Group] = []
         for players in sorted(pairings, key=lambda players: -rounds[players]):
@@ -90,11 +92,23 @@ class Dispatcher:
                 tasks.append(
                     PlayTask(key, limit, players, fixture_of(matches[key]), engine, transcripts)
                 )
+            if outsiders(matches[keys[0]]):
+                tasks[0] = attrs.evolve(tasks[0], keeps_opening=True)
             groups.append(_batches(tasks))
         return groups
 
-    def _players(self, match: Match) -> tuple[int, int]:
+    def players(self, match: Match) -> tuple[int, int]:
+        """Their places in the cargo."""
         return self._place[match.first], self._place[match.second]
+
+
+def outsiders(match: Match) -> list[Entry]:
+    """Those of the two that hold any code which is not built in."""
+    return [
+        entry
+        for entry in (match.first, match.second)
+        if not all(member.plugin and member.plugin.built_in for member in entry.entrant.family())
+    ]
 
 
 def _pair(match: Match) -> tuple[Entrant, Entrant]:

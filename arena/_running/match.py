@@ -35,6 +35,7 @@ from arena.exceptions import CompileError, IllegalMoveError
 
 _ARENA_FOLDER = Path(__file__).parent.parent
 _LONGEST_TRACEBACK = 20_000
+HOW_TO_DEBUG = "To debug it, use `arena match --debug` or arena.play(..., debug=True)."
 
 
 class Player(NamedTuple):
@@ -99,6 +100,7 @@ class Table:
                 raise
             self.notice(f"{refusal}. It runs in Python")
         withdraw()
+        fixture.seed_global_generators()
         return self._play(players, fixture, rounds, PYTHON, consume)
 
     def _play(
@@ -204,9 +206,10 @@ class Table:
         outcome.at_fault = None if side is None else fixture.size.game.roles[side].name
         outcome.failure_round = self.tape.current_round
         outcome.message = describe_error(error)
-        outcome.traceback = _plugins_traceback(error)
+        outcome.traceback = plugins_traceback(error)
         if outcome.engine == COMPILED:
             outcome.traceback += "Compiled code leaves no frames; --engine python shows them.\n"
+        outcome.traceback += f"{HOW_TO_DEBUG}\n"
 
 
 @cache
@@ -223,7 +226,7 @@ def _information(players: tuple[Player, Player]) -> Information:
     return Information(players[0].informed, players[1].informed)
 
 
-def _plugins_traceback(error: BaseException) -> str:
+def plugins_traceback(error: BaseException) -> str:
     """The traceback from the first frame that is not the arena's own."""
     frames = error.__traceback__
     while frames and Path(frames.tb_frame.f_code.co_filename).is_relative_to(_ARENA_FOLDER):

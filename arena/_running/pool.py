@@ -61,7 +61,7 @@ class Spool:
             self._file.raw.close()  # type: ignore[attr-defined]
 
 
-_NO_BLOCKS = Spool(None)
+NO_BLOCKS = Spool(None)
 
 
 class Done(NamedTuple):
@@ -193,7 +193,7 @@ class Pool:
                 del job.tasks[event.key]
                 if not job.tasks:
                     self._release([report.ticket])
-                yield Done(event.key, event.value, job.spools.pop(event.attempt, _NO_BLOCKS))
+                yield Done(event.key, event.value, job.spools.pop(event.attempt, NO_BLOCKS))
             else:
                 on_progress(event)
 

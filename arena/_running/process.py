@@ -32,6 +32,8 @@ _BOOT = (
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Or glibc gives each block's scratch arrays back to the system, and faults them in again.
 _KEEP_SCRATCH = {"MALLOC_MMAP_THRESHOLD_": str(2**23), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
+# Or a set of strings would be gone through in another order in each worker.
+_SAME_HASHES = {"PYTHONHASHSEED": "0"}
 _PARCELS_IN_FLIGHT = 32
 
 
@@ -66,7 +68,7 @@ class WorkerProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            env=_ONE_THREAD | _KEEP_SCRATCH | dict(os.environ),
+            env=_ONE_THREAD | _KEEP_SCRATCH | _SAME_HASHES | dict(os.environ),
             start_new_session=True,  # so Ctrl-C reaches only the parent
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )

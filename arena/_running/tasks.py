@@ -14,6 +14,7 @@ from arena._results.codec import StoredBlock, encode
 from arena._results.outcome import Outcome
 from arena._running.match import Fixture, Player, Table
 from arena._running.measuring import Metric
+from arena._running.opening import Opening
 from arena.exceptions import CompileError, ParameterError
 
 _WAITING_FACTOR, _LEAST_WAITING = 5, 10.0
@@ -29,6 +30,9 @@ class Workshop:
     stream: Callable[[StoredBlock], None]
     withdraw: Callable[[], None] = lambda: None  # voids what the task has streamed
     dropped_metrics: frozenset[int] = frozenset()  # those that have hung or killed a worker
+
+    def pair(self, places: tuple[int, int]) -> tuple[Player, Player]:
+        return self.players[places[0]], self.players[places[1]]
 
 
 @attrs.frozen
@@ -74,21 +78,25 @@ class PlayTask(Task):
     fixture: Fixture
     engine: str
     transcript: bool
+    keeps_opening: bool = False
 
     @property
     def recorded_game(self) -> Game | None:
         return self.fixture.size.game if self.transcript else None
 
     def run(self, workshop: Workshop) -> Outcome:
-        table = workshop.table
+        table, opening = workshop.table, Opening() if self.keeps_opening else None
 
         def stream(block: Block) -> None:
+            if opening and not table.tape.rounds_flushed:
+                opening.take(block)
             if self.transcript:
                 workshop.stream(encode(block, table.tape.rounds_flushed + 1))
 
-        players = workshop.players[self.players[0]], workshop.players[self.players[1]]
+        players = workshop.pair(self.players)
         self.fixture.seed_global_generators()
         outcome = table.play(players, self.fixture, self.engine, stream, workshop.withdraw)
+        outcome.opening = opening
         if outcome.buckets is not None:
             for index, metric in enumerate(workshop.metrics):
                 table.tape.status[METRIC_IN_PLAY] = index
@@ -133,7 +141,7 @@ class CompileTask(Task):
     fixture: Fixture
 
     def run(self, workshop: Workshop) -> str | None:
-        players = workshop.players[self.players[0]], workshop.players[self.players[1]]
+        players = workshop.pair(self.players)
         with suppress(BaseException), ExitStack() as cleanup:
             try:
                 workshop.table.compile(

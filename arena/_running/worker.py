@@ -29,6 +29,8 @@ def main(tape_path: str) -> None:
         # The listener cannot act while a plugin's C code holds the interpreter.
         with suppress(OSError, AttributeError):
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if not os.getenv("PYTHONBREAKPOINT"):  # it may name a debugger that needs no terminal
+        sys.breakpointhook = _refuse_breakpoint
     outbox = _Outbox(answers)
     with Path(tape_path).open("a+b") as shared:
         answers.write(GREETING)
@@ -112,6 +114,10 @@ def _take_over_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     return orders, answers
+
+
+def _refuse_breakpoint(*_arguments: Any, **_keywords: Any) -> NoReturn:
+    raise RuntimeError("breakpoint() needs --debug, since a worker process has no terminal")
 
 
 def _listen(orders: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:

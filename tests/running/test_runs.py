@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import pickle
 import pty
 import sqlite3
 import subprocess
@@ -13,6 +14,7 @@ import numpy as np
 import pytest
 
 import arena
+from arena._results.bucket_columns import as_columns
 from tests.support import (
     COMMAND,
     FAULTY,
@@ -213,3 +215,18 @@ def test_the_progress_bar_counts_rounds_on_a_terminal():
     assert process.wait() == 0
     assert b"of 50 rounds" in shown and b"left" in shown
     assert b"\x1b[2Knoise from C\r\n" in shown
+
+
+def test_buckets_go_into_data_frames_as_columns_and_stay_a_tuple():
+    """For pandas and Polars alike."""
+    import pandas
+    import polars
+
+    buckets = as_columns(arena.play("hart", "ramp", horizon=1000).buckets)
+    wanted = {name: column.tolist() for name, column in buckets._asdict().items()}
+    assert pandas.DataFrame(buckets).to_dict("list") == wanted
+    assert polars.DataFrame(buckets).to_dict(as_series=False) == wanted
+    _, rounds, _, _ = buckets
+    assert rounds is buckets[1] is buckets.rounds is buckets["rounds"] and rounds.sum() == 1000
+    assert isinstance(buckets, arena.Buckets) and not isinstance(buckets, dict)
+    np.testing.assert_equal(pickle.loads(pickle.dumps(buckets)), buckets)
