@@ -13,6 +13,7 @@ import sqlalchemy as sa
 from arena._analysis.failures import Failure
 from arena._analysis.measures import missing_values
 from arena._api.keeper import Keeper
+from arena._api.preparing import prepare
 from arena._api.progress import RoundCounter, progress_bar
 from arena._api.store import DEFAULT_DB, Store, failures_of
 from arena._games.calibration import REFEREE_REVISION
@@ -35,7 +36,7 @@ from arena._store.writer import open_writer
 from arena._text import count_of
 from arena._tournament.definition import Tournament
 from arena._tournament.files import load
-from arena._tournament.schedule import Match, Schedule, make_schedule
+from arena._tournament.schedule import Match, Schedule
 from arena.exceptions import StoreError
 
 _MOST_CAUSES_TOLD = 5
@@ -75,8 +76,9 @@ def run(
 
     A failed match raises nothing: it is counted in the summary, and a warning gives its cause.
     """
-    schedule = make_schedule(tournament if isinstance(tournament, Tournament) else load(tournament))
-    summary = run_schedule(schedule, Path(db), workers, engine, scheduler, progress)
+    started, how = time.monotonic(), (Path(db), workers, engine, scheduler, progress)
+    schedule = prepare(tournament if isinstance(tournament, Tournament) else load(tournament), *how)
+    summary = attrs.evolve(run_schedule(schedule, *how), seconds=time.monotonic() - started)
     for label, reason in schedule.absentees:
         logger().warning(f"{label} could not enter: {reason}")
     if summary.failed > summary.absent:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from arena._games.roles import Size
 from arena._results.outcome import OK, TIMEOUT, Outcome
-from arena._tournament.schedule import Entry, Match
+from arena._tournament.entries import Entry
+from arena._tournament.schedule import Match
 
 _MOST_STRIKES = 3
 NOT_PLAYED = "not played, after repeated time-outs"

@@ -8,14 +8,17 @@ import attrs
 
 from arena._entrants.entrant import Entrant
 from arena._games.roles import CALIBRATION, Size
+from arena._input import Problems
+from arena._limits import MAX_HORIZON
 from arena._results.outcome import AUTO, COMPILED, CRASH, PYTHON, TIMEOUT, Outcome
 from arena._running.match import Fixture
 from arena._running.messages import Fault
 from arena._running.pool import Pool
-from arena._running.tasks import BuildTask, CompileTask, Group, Job, PlayTask
+from arena._running.tasks import BuildTask, CompileTask, Group, Job, PlayTask, Task
 from arena._tournament.definition import time_limit
-from arena._tournament.schedule import Entry, Match
-from arena.exceptions import CompileError, ParameterError
+from arena._tournament.entries import Entry
+from arena._tournament.schedule import Match
+from arena.exceptions import CompileError, InputError, ParameterError
 
 _BATCH_ROUNDS, _BATCH_MATCHES = 2**15, 200
 _TRIAL_SECONDS = 30.0
@@ -52,29 +55,33 @@ class Dispatcher:
         self._engine, self._timeout = engine, timeout
 
     def try_out(self, matches: Iterable[Match], pool: Pool) -> None:
-        """Raise InputError for parameters that a strategy refuses, before anything is played."""
+        """Raise InputError for parameters that a strategy refuses, before anything is played.
+
+        Submissions are left out: what is wrong with one costs only its own matches.
+        """
         sizes: dict[tuple[int, Entry], dict[Size, Fixture]] = defaultdict(dict)
         to_compile: list[Match] = []
+        compiled: set[Entry] = set()
         for match in matches:
-            is_new = (0, match.first) not in sizes or (1, match.second) not in sizes
-            if is_new and engine_for(_pair(match), 0, self._engine) == COMPILED:
+            pair = match.first, match.second
+            is_new = self._engine == COMPILED and not compiled.issuperset(pair)
+            if is_new and self._engine_for(match, 0) == COMPILED:
                 to_compile.append(match)
-            for side, entry in enumerate((match.first, match.second)):
-                if match.size not in sizes[side, entry]:
+                compiled.update(pair)
+            for side, entry in enumerate(pair):
+                if not entry.submitted and match.size not in sizes[side, entry]:
                     sizes[side, entry][match.size] = fixture_of(match)
         limit = min(self._timeout or _TRIAL_SECONDS, _TRIAL_SECONDS)
         builds = [
             build_task(key, limit, side, self._place[entry], entry, [*at.values()])
             for key, ((side, entry), at) in enumerate(sizes.items())
         ]
-        if refusals := _refusals(builds, pool):
-            raise ParameterError(refusals[min(refusals)])
+        _raise_refusals(builds, pool, ParameterError)
         compiles = [
             CompileTask(key, limit, self.players(match), fixture_of(match))
             for key, match in enumerate(to_compile)
         ]
-        if refusals := _refusals(compiles, pool):
-            raise CompileError(refusals[min(refusals)])
+        _raise_refusals(compiles, pool, CompileError)
 
     def groups(self, matches: Mapping[int, Match], transcripts: bool) -> list[Group]:
         """A group for each pairing, the longest first, so that the run ends on small jobs."""
@@ -85,7 +92,7 @@ class Dispatcher:
         groups: list[Group] = []
         for players in sorted(pairings, key=lambda players: -rounds[players]):
             keys = pairings[players]
-            engine = engine_for(_pair(matches[keys[0]]), rounds[players], self._engine)
+            engine = self._engine_for(matches[keys[0]], rounds[players])
             tasks = []
             for key in keys:
                 limit = time_limit(self._timeout, matches[key].size)
@@ -96,6 +103,12 @@ class Dispatcher:
                 tasks[0] = attrs.evolve(tasks[0], keeps_opening=True)
             groups.append(_batches(tasks))
         return groups
+
+    def _engine_for(self, match: Match, rounds: int) -> str:
+        pair = match.first.entrant, match.second.entrant
+        if self._engine == COMPILED and (match.first.submitted or match.second.submitted):
+            return engine_for(pair, MAX_HORIZON, AUTO)  # compiled if it can be
+        return engine_for(pair, rounds, self._engine)
 
     def players(self, match: Match) -> tuple[int, int]:
         """Their places in the cargo."""
@@ -111,14 +124,16 @@ def outsiders(match: Match) -> list[Entry]:
     ]
 
 
-def _pair(match: Match) -> tuple[Entrant, Entrant]:
-    return match.first.entrant, match.second.entrant
-
-
-def _refusals(tasks: Sequence[BuildTask | CompileTask], pool: Pool) -> dict[int, str]:
-    """A task that hangs or crashes refuses nothing: its matches will record the fault."""
-    results = pool.results([[[task]] for task in tasks])
-    return {done.key: done.value for done in results if isinstance(done.value, str)}
+def _raise_refusals(tasks: Sequence[Task], pool: Pool, kind: type[InputError]) -> None:
+    """All in one error. A task that hangs or crashes refuses nothing: its matches will say so."""
+    answers = sorted(pool.results([[[task]] for task in tasks]), key=lambda done: done.key)
+    try:
+        with Problems() as problems:
+            for done in answers:
+                if isinstance(done.value, str):
+                    problems.add(done.value)
+    except InputError as refusals:
+        raise kind(str(refusals)) from None
 
 
 def _batches(tasks: list[PlayTask]) -> list[Job]:

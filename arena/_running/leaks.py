@@ -21,7 +21,8 @@ from arena._running.match import Fixture
 from arena._running.opening import Opening
 from arena._running.pool import Pool
 from arena._running.tasks import Task, Workshop
-from arena._tournament.schedule import Entry, Match
+from arena._tournament.entries import Entry
+from arena._tournament.schedule import Match
 
 _MATCHES_OF_AN_ENTRANT = 3
 _REPLAYS = 2  # the second meets what the first left behind, whichever worker gets them

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 import arena
-from tests.support import FAULTY, cli, cli_json, run, write_tournament
+from arena.exceptions import ParameterError
+from tests.support import FAULTY, cli, cli_json, run, write, write_tournament
 
 FAULTS = {
     "raise": ("forfeit", "a bug in the plugin"),
@@ -131,3 +132,30 @@ def test_the_summary_gives_the_command_that_repeats_a_failure():
     (again,) = cli_json(*command[1:], status=1)
     assert (again["status"], again["failure_round"], again["seed"]) == ("forfeit", 9, 3)
     assert "in misbehave" in cli("show", 2).stdout
+
+
+FUSSY = """
+    import arena
+
+    class Fussy:
+        def __init__(self):
+            raise arena.exceptions.ParameterError("not today")
+
+        def predict(self): ...
+        def observe(self, prediction, outcome): ...
+"""
+
+
+def test_submissions_that_fail_count_as_failed_and_stop_nobody(caplog):
+    """One does not load and one refuses to be built; neither could be compiled."""
+    write("in/broken.py", "def")
+    write("in/fussy.py", FUSSY)
+    summary = run(submissions="in", engine="compiled")
+    assert (summary.played, summary.failed, summary.absent) == (2, 2, 1)
+    assert "broken could not enter" in caplog.text and "not today" in caplog.text
+
+
+def test_every_refused_parameter_is_told_at_once():
+    """Before anything is played."""
+    with pytest.raises(ParameterError, match=r"(?s)hart\(grid=0\).*ramp\(steps=1\)"):
+        run(forecasters=["hart(grid=0)"], adversaries=["ramp(steps=1)"])
