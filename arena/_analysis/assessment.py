@@ -10,12 +10,21 @@ import attrs
 
 from arena._analysis import chance
 from arena._analysis.chance import Usual
-from arena._analysis.recalibration import Recalibration, sorted_by_outcome, try_recalibrating
+from arena._analysis.recalibration import (
+    METHODS,
+    MOST_ROWS,
+    Recalibration,
+    judged,
+    play,
+    sample_of,
+    sorted_by_outcome,
+)
 from arena._analysis.reliability import binned_error, buckets_of
 from arena._analysis.verdict import Verdict, verdict_on
 from arena._entrants.fingerprint import Fingerprinter
 from arena._games.buckets import Buckets, brier, calibration_error
 from arena._games.protocols import Floats, Ints
+from arena._input import one_of
 from arena._log import logger
 from arena._plugins.output import prints_to_stderr
 from arena._plugins.registry import Registry
@@ -24,7 +33,7 @@ from arena._running.measuring import Metric, metric_named, metrics_of
 from arena.exceptions import InputError
 
 USUAL_BINS = 10
-FINE_POOLS, _COARSE_POOLS = 4096, 256
+FINE_POOLS = 4096
 _DRAWS, _FEWEST_DRAWS = 200, 5
 _BUCKETS_TO_DRAW, _SECONDS_TO_DRAW = 500_000, 10  # for a metric of unknown cost
 _MOSTLY_DISTINCT = 0.25  # fewer than four rows for each distinct forecast
@@ -41,7 +50,8 @@ _SUMS: dict[str, chance.Moments] = {
     "calibration_error": chance.absolute_error_moments,
 }
 # Those that barely change when neighbouring forecasts are pooled.
-_POOLS_FOR = {"miscalibration": FINE_POOLS, "smooth_calibration_error": _COARSE_POOLS}
+_POOLS_FOR = {"miscalibration": 2**17, "smooth_calibration_error": 256}
+_POOLS_TO_DRAW = 5_000_000
 _WITHOUT_REFERENCE = {"discrimination", "uncertainty", "bias_term", "variance_term"}
 
 
@@ -53,6 +63,7 @@ class Settings:
     bins: int | None = None
     metric_names: Sequence[str] = ()
     plugins: Sequence[Path] = ()
+    recalibrate_all: bool = False  # even where a record is so long that a sample would be taken
 
     @cached_property
     def registry(self) -> Registry:
@@ -91,6 +102,7 @@ class Assessment:
     outcomes: Ints
     settings: Settings
     _values: dict[str, float | None] = attrs.field(init=False, factory=dict)
+    _played: dict[str, Floats] = attrs.field(init=False, factory=dict)
 
     @property
     def rounds(self) -> int:
@@ -128,7 +140,21 @@ class Assessment:
         """Nothing, if the order of the rows gives their outcomes away."""
         if sorted_by_outcome(self.outcomes):
             return []
-        return try_recalibrating(self.forecasts, self.outcomes, self.settings.registry)
+        whole = self.settings.recalibrate_all or self.rounds <= MOST_ROWS
+        rows = slice(None) if whole else sample_of(self.rounds)
+        given = self.forecasts[rows], self.outcomes[rows]
+        registry = self.settings.registry
+        return [
+            judged(method, self.played(method) if whole else play(method, *given, registry), *given)
+            for method in METHODS
+        ]
+
+    def played(self, method: str, progress: Callable[[float], None] = lambda _: None) -> Floats:
+        """The recalibrated forecasts, in order of play."""
+        if one_of(method, METHODS, "method") not in self._played:
+            given = self.forecasts, self.outcomes
+            self._played[method] = play(method, *given, self.settings.registry, progress)
+        return self._played[method]
 
     @property
     def brier(self) -> float:
@@ -213,7 +239,7 @@ class Assessment:
             return self._usual_sum(metric, _SUMS[known])
         if known in _POOLS_FOR:
             pools = chance.pooled(self.buckets, _POOLS_FOR[known]).buckets
-            return _simulated(metric.value, pools, _DRAWS)
+            return _simulated(metric.value, pools, min(_DRAWS, _POOLS_TO_DRAW // len(pools.ones)))
         draws = min(_DRAWS, _BUCKETS_TO_DRAW // len(self.buckets.prediction))
         if draws < _FEWEST_DRAWS or not metric.facts.ranks:
             return None

@@ -30,7 +30,7 @@ class Recalibration(NamedTuple):
     comparison: Comparison
 
 
-def recalibrated(
+def play(
     method: str,
     forecasts: Floats,
     outcomes: Ints,
@@ -53,17 +53,14 @@ def recalibrated(
     return predictions
 
 
-def try_recalibrating(forecasts: Floats, outcomes: Ints, registry: Registry) -> list[Recalibration]:
-    if len(outcomes) > MOST_ROWS:
-        rows = np.sort(np.random.default_rng(0).choice(len(outcomes), MOST_ROWS, replace=False))
-        forecasts, outcomes = forecasts[rows], outcomes[rows]
-    trials = []
-    for method in METHODS:
-        predictions = recalibrated(method, forecasts, outcomes, registry)
-        comparison = compare((method, AS_GIVEN), predictions, forecasts, outcomes)
-        brier = float(((predictions - outcomes) ** 2).mean())
-        trials.append(Recalibration(method, len(outcomes), brier, comparison))
-    return trials
+def sample_of(rows: int) -> Ints:
+    return np.sort(np.random.default_rng(0).choice(rows, MOST_ROWS, replace=False))
+
+
+def judged(method: str, predictions: Floats, forecasts: Floats, outcomes: Ints) -> Recalibration:
+    comparison = compare((method, AS_GIVEN), predictions, forecasts, outcomes)
+    brier = float(((predictions - outcomes) ** 2).mean())
+    return Recalibration(method, len(outcomes), brier, comparison)
 
 
 def sorted_by_outcome(outcomes: Ints) -> bool:

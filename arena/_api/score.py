@@ -33,6 +33,7 @@ def score(
     bins: int | None = None,
     grid: int | None = None,
     plugins: Iterable[str | os.PathLike[str]] = (),
+    recalibrate_all: bool = False,
     progress: bool = False,
     **keys: Any,
 ) -> Any:
@@ -40,7 +41,8 @@ def score(
 
     `forecasts` and `outcomes` are lists, arrays or series. With `data`, a frame or a file, they
     name its columns; so do `by` and `order_by`. `keys` are those of a record, such as positive,
-    percent, missing and order_by.
+    percent, missing and order_by. Recalibration is tried on a sample of 100,000 rows at most,
+    unless `recalibrate_all` is set.
 
     One column gives a `Score`. A list of names, a dict of columns, or `by` gives a collection of
     them, with `comparisons` between the columns.
@@ -56,7 +58,7 @@ def score(
         raise InputError("with data, name the columns of forecasts and outcomes as text")
     if not isinstance(by, str | None):
         raise InputError(f"with data, `by` names a column; got {brief(by)}")
-    settings = settings_of(metrics, bins, grid, plugins)
+    settings = settings_of(metrics, bins, grid, plugins, recalibrate_all)
     with progress_bar(progress) as show:
         scores = read_scores(
             data, keys | {"forecasts": forecasts, "outcome": outcomes}, by, settings, show
@@ -99,6 +101,7 @@ def settings_of(
     bins: int | None,
     grid: int | None,
     plugins: Iterable[str | os.PathLike[str]],
+    recalibrate_all: bool,
 ) -> Settings:
     """Checked before any data is read."""
     with located("bins"):
@@ -107,7 +110,7 @@ def settings_of(
         grid = None if grid is None else number_in_range(grid, 1, MOST_DIVISIONS)
     files = [plugins] if isinstance(plugins, str | os.PathLike) else plugins
     names = [metrics] if isinstance(metrics, str) else list(metrics)
-    settings = Settings(grid, bins, names, [*map(Path, files)])
+    settings = Settings(grid, bins, names, [*map(Path, files)], recalibrate_all)
     _ = settings.asked
     return settings
 

@@ -17,7 +17,6 @@ from arena._analysis.paired import Comparison, compare
 from arena._analysis.verdict import Finding, holm_adjusted
 from arena._api.export import replacing
 from arena._games.protocols import Floats, Ints
-from arena._input import one_of
 from arena._records.reader import Reading
 from arena._report import formats, verdict_text
 from arena._text import brief, suggest
@@ -98,13 +97,8 @@ class Score(Assessment):
         out, or is in another group.
         """
         column = np.full(self.reading.rows_read, np.nan)
-        column[self.reading.rows[self.places]] = self._played(method, progress)
+        column[self.reading.rows[self.places]] = self.played(method, progress)
         return column
-
-    def _played(self, method: str, progress: Callable[[float], None]) -> Floats:
-        one_of(method, recalibration.METHODS, "method")
-        rows = self.forecasts, self.outcomes
-        return recalibration.recalibrated(method, *rows, self.settings.registry, progress)
 
     def plot(self, file: str | os.PathLike[str] | None = None) -> "Figure":
         """The reliability curve and the drift. With a .png, .svg or .pdf file, it is saved too."""
@@ -248,7 +242,7 @@ class Scores:
             for method in recalibration.METHODS:
                 columns.append((f"{name}_{method}", corrected := np.empty(len(record))))
                 for one in (one for one in self if one.forecast == name):
-                    corrected[one.places] = one._played(method, advance)
+                    corrected[one.places] = one.played(method, advance)
                     done += 1
         order = reading.rows.argsort()
         blocks = (order[start : start + _BLOCK_ROWS] for start in range(0, len(order), _BLOCK_ROWS))

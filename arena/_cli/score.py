@@ -64,10 +64,14 @@ def score(
     keys |= {"ties": ties, "missing": missing, "na": na, "read_as": read_as, "decimal": decimal}
     keys |= {"order_by": order_by, "date_order": date_order, "encoding": encoding}
     data = Supplied(sys.stdin.buffer, "standard input") if str(file) == "-" else file
-    settings = scoring.settings_of(metric or (), bins, grid, plugins or ())
+    settings = scoring.settings_of(
+        metric or (), bins, grid, plugins or (), recalibrated is not None
+    )
     scoring.check_outputs(file, plot, recalibrated)
     with scoring.progress_bar(wants_progress_bar()) as show:
         scores = scoring.read_scores(data, keys, by, settings, show)
+        if recalibrated is not None:
+            scores.write_recalibrated(recalibrated, lambda share: show("recalibrating", share))
         scoring.work_out(scores, show)
     if as_json:
         print_rows(scores.to_dicts(), "json")
@@ -79,8 +83,6 @@ def score(
         scores.plot(plot)
         tell(f"Wrote {plot}")
     if recalibrated is not None:
-        with scoring.progress_bar(wants_progress_bar()) as show:
-            scores.write_recalibrated(recalibrated, lambda share: show("recalibrating", share))
         tell(f"Wrote {recalibrated}")
 
 

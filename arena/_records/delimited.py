@@ -123,7 +123,7 @@ class _Body:
         if len(filled) != len(read) or np.all(blank, axis=0).any():
             return False
         for chunks, column in zip(self.chunks, wanted, strict=True):
-            chunks += read[column].chunks
+            chunks.append(pa.concat_arrays(read[column].chunks))  # a copy without spare room
         self.lines.append(filled + self.line + 1)
         self.line += len(ends)
         self.last_row_spans_lines = False

@@ -7,11 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from arena._records import json_rows
-from arena._records.table import Table, Texts, as_texts, joined, place_of, spelt
+from arena._records.table import Table, as_texts, place_of, spelt, stored_texts
 from arena._text import brief
 from arena.exceptions import InputError
-
-_CHUNK_ROWS = 2**18
 
 
 def read_frame(name: str, data: Any, wanted: Sequence[str]) -> Table:
@@ -68,7 +66,7 @@ def _table(name: str, keys: list[Any], get: Callable[[Any], Any], wanted: Sequen
         listed = ", ".join(f"{column!r} has {rows:,}" for column, rows in lengths.items())
         raise InputError(f"{name}: the columns differ in length: {listed}")
     numeric = {column for column, values in columns.items() if _is_fractional(values.type)}
-    texts = {column: _as_texts(values) for column, values in columns.items()}
+    texts = {column: stored_texts(values) for column, values in columns.items()}
     return Table(name, texts, np.arange(1, lengths[wanted[0]] + 1), "row", numeric)
 
 
@@ -97,18 +95,3 @@ def _as_arrow(values: Any, column: str) -> Any:
         return series.to_arrow() if isinstance(series, nw.Series) else pa.array(values)
     except (pa.ArrowException, OverflowError, UnicodeError):  # such as numbers among text
         return as_texts(map(spelt, values))
-
-
-def _as_texts(values: Any) -> Texts:
-    """Arrow spells a number with the fewest digits that tell it from its neighbours."""
-    if pa.types.is_timestamp(values.type):
-        values = values.cast(pa.timestamp(values.type.unit))  # in UTC, if it has a zone
-    chunks = []
-    for start in range(0, len(values), _CHUNK_ROWS):
-        part = values[start : start + _CHUNK_ROWS]
-        try:
-            texts = part.cast(pa.string()).fill_null("")
-        except pa.ArrowException:
-            texts = as_texts(map(spelt, part.to_pylist()))
-        chunks += getattr(texts, "chunks", [texts])
-    return joined(chunks)

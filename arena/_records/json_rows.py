@@ -4,9 +4,13 @@ import itertools
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import IO, Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.json
 
 from arena._records.table import (
     Table,
@@ -15,12 +19,13 @@ from arena._records.table import (
     joined,
     place_of,
     spelt,
+    stored_texts,
     table_of_grid,
 )
 from arena._text import brief
 from arena.exceptions import InputError
 
-_Batch = tuple[Sequence[int], Sequence[Any]]  # the number of each row, and the rows
+_Batch = tuple[Sequence[int], Any]  # the number of each row, and the rows as a list or in Arrow
 _BLOCK_CHARACTERS = 2**21
 _ROWS_THAT_SHOW_KEYS = 2000
 _FILLER = r"(?:[\s\ufeff\x1a]|(?:```|//).*)*+"  # around the values: a code fence, or a comment
@@ -38,7 +43,7 @@ def read_json(name: str, text: IO[str], wanted: Sequence[str], tick: Callable[[]
     lines = text.readlines(_BLOCK_CHARACTERS)
     filled = [line for line in lines if not _BETWEEN.fullmatch(line)]
     if len(filled) > 1 and re.fullmatch(r"\{.*\}", filled[0].strip("\ufeff \t\n")):
-        return table_of_objects(name, _batches(name, lines, text, tick), wanted, "line")
+        return table_of_objects(name, _batches(name, lines, text, wanted, tick), wanted, "line")
     values = _values(name, "".join(lines) + text.read(), 1)
     document = values[0] if len(values) == 1 else values
     layouts = list(_layouts(document))
@@ -66,22 +71,55 @@ def _values(name: str, text: str, first_line: int) -> list[Any]:
 
 
 def _batches(
-    name: str, lines: list[str], text: IO[str], tick: Callable[[], None]
+    name: str, lines: list[str], text: IO[str], wanted: Sequence[str], tick: Callable[[], None]
 ) -> Iterator[_Batch]:
-    first = 1
+    """Arrow reads each block whose values have the types that the block before it had."""
+    first, schema = 1, None
     while lines:
-        try:
-            rows = _DECODER.decode(f"[{','.join(lines)}]")
-        except (ValueError, RecursionError):
-            rows = []
         numbers: Sequence[int] = range(first, first + len(lines))
-        if len(rows) != len(lines):
-            found = [(n, row) for n in numbers for row in _values(name, lines[n - first], n)]
-            numbers, rows = [n for n, _ in found], [row for _, row in found]
+        if (rows := _quickly(lines, schema)) is None:
+            numbers, rows = _carefully(name, lines, numbers)
+            schema = _schema(rows, wanted)
         yield numbers, rows
         first += len(lines)
         lines = text.readlines(_BLOCK_CHARACTERS)
         tick()
+
+
+def _carefully(name: str, lines: list[str], numbers: Sequence[int]) -> _Batch:
+    with suppress(ValueError, RecursionError):
+        if len(rows := _DECODER.decode(f"[{','.join(lines)}]")) == len(lines):
+            return numbers, rows
+    numbered = zip(numbers, lines, strict=True)
+    found = [(n, row) for n, line in numbered for row in _values(name, line, n)]
+    return [n for n, _ in found], [row for _, row in found]
+
+
+def _quickly(lines: list[str], schema: Any) -> Any:
+    data = "".join(lines).encode()
+    if schema is None or (b"\n" + data).count(b"\n{") != len(lines):
+        return None
+    with suppress(pa.ArrowException):
+        rows = pyarrow.json.read_json(
+            pa.BufferReader(data),
+            pyarrow.json.ReadOptions(use_threads=False, block_size=len(data) + 1),
+            pyarrow.json.ParseOptions(schema, unexpected_field_behavior="ignore"),
+        )
+        return rows if len(rows) == len(lines) else None
+    return None
+
+
+def _schema(rows: list[Any], wanted: Sequence[str]) -> Any:
+    """Of the wanted values alone; None if they are of mixed types."""
+    with suppress(InputError, AttributeError, OverflowError, UnicodeError, pa.ArrowException):
+        example: dict[str, Any] = {}
+        for path in _wanted_paths(rows, wanted, "").values():
+            cells, inner = pa.array(_cells(rows, path)), example
+            for key in path[:-1]:
+                inner = inner.setdefault(key, {})
+            inner[path[-1]] = next(iter(cells.drop_null()[:1].to_pylist()), None)
+        return pa.Table.from_pylist([example]).schema
+    return None
 
 
 def _layouts(document: Any, depth: int = 3) -> Iterator[list[Any]]:
@@ -125,6 +163,18 @@ def _paths(rows: Sequence[Any]) -> dict[str, tuple[Any, ...]]:
     return paths
 
 
+def _wanted_paths(rows: Sequence[Any], wanted: Sequence[str], name: str) -> dict[str, Any]:
+    known = _paths(rows)
+    return {column: [*known.values()][place_of(column, [*known], name)] for column in wanted}
+
+
+def _cells(rows: Sequence[Any], path: tuple[Any, ...]) -> list[Any]:
+    cells = [row.get(path[0]) for row in rows]
+    for key in path[1:]:
+        cells = [cell.get(key) if isinstance(cell, Mapping) else None for cell in cells]
+    return cells
+
+
 def table_of_objects(
     name: str, batches: Iterable[_Batch], wanted: Sequence[str], line_word: str
 ) -> Table:
@@ -133,18 +183,18 @@ def table_of_objects(
     chunks: dict[str, list[Any]] = {column: [] for column in wanted}
     lines, paths = [table.lines], None
     for numbers, rows in batches:
-        if not rows:
+        if not len(rows):
             continue
-        for number, row in zip(numbers, rows, strict=True):
+        in_arrow = isinstance(rows, pa.Table)
+        for number, row in () if in_arrow else zip(numbers, rows, strict=True):
             if type(row) is not dict and not isinstance(row, Mapping):
                 raise InputError(f"{name}, {line_word} {number}: {brief(row)} is not an object")
-        if paths is None:
-            known = _paths(rows)
-            paths = {c: [*known.values()][place_of(c, [*known], name)] for c in wanted}
-        for column, (outermost, *inner) in paths.items():
-            cells = [row.get(outermost) for row in rows]
-            for key in inner:
-                cells = [cell.get(key) if isinstance(cell, Mapping) else None for cell in cells]
+        paths = paths or _wanted_paths(rows, wanted, name)
+        for column, path in paths.items():
+            if in_arrow:
+                chunks[column] += stored_texts(_field(rows, path)).chunks
+                continue
+            cells = _cells(rows, path)
             if any(isinstance(cell, float) and cell % 1 for cell in cells):
                 table.numeric.add(column)
             chunks[column].append(as_texts(map(spelt, cells)))
@@ -152,3 +202,10 @@ def table_of_objects(
     table.columns = {column: joined(parts) for column, parts in chunks.items()}
     table.lines = np.concatenate(lines)
     return table
+
+
+def _field(rows: Any, path: tuple[str, ...]) -> Any:
+    """Empty cells, if the file spelt this key another way in its first rows."""
+    with suppress(KeyError, pa.ArrowException):
+        return pc.struct_field(rows.to_struct_array(), list(path))
+    return pa.nulls(len(rows))

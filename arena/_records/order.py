@@ -55,6 +55,8 @@ def _quickly(texts: Texts, spec: RecordSpec) -> Floats | None:
             texts[:1].cast(kind)  # to fail early
             keys = texts.cast(kind)
             keys = (keys.cast(pa.int64()) if kind in _STAMPS else keys).to_numpy()
+            if -(2**53) < keys.min() <= keys.max() < 2**53:
+                return np.asarray(keys, float)
             if np.isfinite(keys).all():
                 # A float cannot tell the nanoseconds of a date apart, but it can their ranks.
                 return np.unique(keys, return_inverse=True)[1].astype(float)

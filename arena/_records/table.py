@@ -17,6 +17,7 @@ from arena.exceptions import InputError
 
 Texts: TypeAlias = Any  # an Arrow chunked array of strings, without nulls
 HEADER_WITHIN_LINES = 200
+_CHUNK_ROWS = 2**18
 _SUMMARIES = {"total", "totals", "grand total", "sum", "average", "avg", "mean", "overall"}
 _SUMMARIES |= {
     "summe",
@@ -59,7 +60,9 @@ class Table:
         """Fill in the values that are NaN, or all. Each distinct text is read once, in order."""
         values = np.full(len(self.lines), np.nan) if values is None else values
         unread = np.isnan(values)
-        coded = self.columns[column].filter(pa.array(unread)).dictionary_encode().combine_chunks()
+        texts = self.columns[column]
+        texts = texts if unread.all() else texts.filter(pa.array(unread))
+        coded = texts.dictionary_encode().combine_chunks()
         codes, read = coded.indices.to_numpy(), []
         try:
             for text in coded.dictionary.to_pylist():
@@ -114,9 +117,26 @@ def spelt(value: object) -> str:
     """A stored value as the text that means the same."""
     if isinstance(value, float):
         return float.__repr__(value).removesuffix(".0")
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     return "" if value is None else str(value).encode(errors="replace").decode()
+
+
+def stored_texts(values: Any) -> Texts:
+    """Arrow spells a number with the fewest digits that tell it from its neighbours."""
+    if pa.types.is_timestamp(values.type):
+        values = values.cast(pa.timestamp(values.type.unit))  # in UTC, if it has a zone
+    chunks = []
+    for start in range(0, len(values), _CHUNK_ROWS):
+        part = values[start : start + _CHUNK_ROWS]
+        try:
+            texts = part.cast(pa.string()).fill_null("")
+        except pa.ArrowException:
+            texts = as_texts(map(spelt, part.to_pylist()))
+        chunks += getattr(texts, "chunks", [texts])
+    return joined(chunks)
 
 
 def name_key(name: str) -> str:

@@ -95,7 +95,7 @@ def _draw_course(axes: Axes, one: Assessment) -> None:
     axes.fill_between(rows, -reach, reach, color=_BAND, linewidth=0)
     axes.axhline(0, color=_GUIDE, linewidth=0.8)
     axes.plot(rows, surplus, color=_LINE, linewidth=1.3)
-    axes.set(xlabel="rows, in order of play", ylabel="events less events forecast, so far")
+    axes.set(xlabel="rows, in order of play", ylabel="surplus of events so far")
     axes.set_title("rising: forecasts too low; falling: too high", size=8, color="#444444")
     axes.xaxis.set_major_locator(ticker.MaxNLocator(4, integer=True))
     axes.xaxis.set_major_formatter(lambda count, _: f"{count:,.0f}")

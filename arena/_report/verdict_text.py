@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from arena._analysis.assessment import Assessment, Line
+from arena._analysis.chance import Usual
 from arena._analysis.paired import Comparison
 from arena._analysis.recalibration import AS_GIVEN
 from arena._analysis.reliability import in_bins
@@ -118,11 +119,15 @@ def _label(line: Line, one: Assessment) -> str:
     )
 
 
+def _range(usual: Usual) -> str:
+    digits = 3 if usual.high > 1.1 * usual.low else 4
+    return " to ".join(dict.fromkeys(_score(end, digits) for end in usual[1:]))
+
+
 def scores_section(one: Assessment) -> Section:
     rows = []
     for line in one.lines:
-        mean, low, high = line.usual or (None, None, None)
-        usual = [_score(mean) if line.usual else "", interval(low, high, lambda x: _score(x, 3))]
+        usual = [_score(line.usual.mean), _range(line.usual)] if line.usual else ["", ""]
         rows.append([_label(line, one), _score(line.value), *usual])
     title = f"{name_of(one)}: {count_of(one.rounds, 'row')}, {count_of(one.ones, 'event')}"
     notes = ["'if calibrated' is the score with outcomes drawn from these same forecasts."]
@@ -168,10 +173,12 @@ def recalibration_section(one: Assessment) -> Part:
         effect = {method: "helps", AS_GIVEN: "hurts", None: "within noise"}[comparison.better]
         rows.append([method, _score(brier), *_difference(comparison), effect])
     notes = ["Each row is corrected from those before it, so they must be in order of time."]
+    title = _advice(one)
     if (tried := one.recalibration[0].rows) < one.rounds:
-        notes.append(f"This is for a random sample of {tried:,} rows, kept in their order.")
+        title = f"On a sample of {tried:,} rows, {title[0].lower()}{title[1:]}"
+        notes.append("All rows would teach more: --recalibrated FILE tries them all.")
     header = ["method", "brier", "change", "95% interval", "effect"]
-    return Section(_advice(one), header, rows, frozenset({1, 2, 3}), notes)
+    return Section(title, header, rows, frozenset({1, 2, 3}), notes)
 
 
 def _advice(one: Assessment) -> str:
