@@ -64,6 +64,7 @@ class Scores:
     rosters: tuple[list[str], list[str]]
     informed: frozenset[tuple[str, str]]  # role and label
     exclusions: dict[tuple[str, str], str]
+    own_measure: str  # the tournament's, which its attacks went by
     least: float = 0.0  # no mean can be lower
     found: frozenset[str] = frozenset()  # the adversaries or pointers that a search found
     shadowed: Mapping[tuple[str, str], str] = {}  # the built-in's name, by role and label
@@ -89,10 +90,10 @@ class Scores:
         return [table for table in self.tables if table.size in wanted]
 
     def headlines(self, division: str) -> list[ScoreTable]:
-        """The division's largest size, and then its largest under attack, if that is another."""
+        """The division's largest size under attack, and then its largest, if that is another."""
         tables = [table for table in self.tables if table.division == division]
         attacked = [table for table in tables if table.size in self.attacked]
-        return list(dict.fromkeys(tables[-1:] + attacked[-1:]))
+        return list(dict.fromkeys(attacked[-1:] + tables[-1:]))
 
     @property
     def sides(self) -> list[tuple[int, Role]]:
@@ -147,6 +148,7 @@ def load_scores(reader: Reader, run: Any, measure: Measure | None = None) -> Sco
         (first, second),
         frozenset((row.role, row.label) for row in listed if row.informed),
         {(row.first_label, row.second_label): row.reason for row in excluded},
+        own_measure=run.metric or game.score,
         least=_least(measure) if measure else 0.0,
         found=frozenset(row.label for row in listed if row.found),
         shadowed={(row.role, row.label): row.shadows for row in listed if row.shadows},

@@ -25,7 +25,15 @@ KINDS = {
     "signs": ("size", "entrant", "against", "match"),
 }
 # With the tournament's own, these are compared where `measures` is given no metric.
-_USUAL_MEASURES = ("calibration_error", "l2_calibration_error", "smooth_calibration_error")
+_USUAL_MEASURES = (
+    "calibration_error",
+    "l2_calibration_error",
+    "kl_calibration_error",
+    "smooth_calibration_error",
+    "step_calibration_error",
+    "u_calibration",
+    "decision_loss",
+)
 
 
 def draw(
@@ -67,10 +75,8 @@ def draw(
 
 
 def _check_options(kind: str, metrics: Sequence[str], chosen: dict[str, Any]) -> None:
-    given = [name for name, value in chosen.items() if value is not None] + ["metric"] * len(
-        metrics
-    )
-    for name in given:
+    given = [name for name, value in chosen.items() if value is not None]
+    for name in given + ["metric"] * len(metrics):
         if name not in KINDS[kind]:
             raise InputError(
                 f"the figure {kind!r} takes --{', --'.join(KINDS[kind])}; not --{name}"

@@ -16,7 +16,7 @@ from arena._analysis.standings import COMPLETE, ranking
 from arena._analysis.sweeps import Sweep, spelt
 from arena._games.roles import FORECASTER, Role
 from arena._report import style
-from arena._report.sections import in_words, number, place_name
+from arena._report.sections import attack_caveat, in_words, number, place_name
 from arena._results.row import Row
 
 _DARKEST_RATIO = 30
@@ -124,11 +124,12 @@ def measures_figure(measured: Sequence[tuple[Scores, ScoreTable]]) -> Figure:
     axes.xaxis.tick_top()
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    figure.supxlabel(
-        "Each cell: the worst case as a multiple of the best (in brackets), or + its excess\n"
-        "where the best is zero or the measure has a sign; beneath it, the fitted growth in T.",
-        size=8.5,
+    key = (
+        "Each cell: the worst case as a multiple of the best (in brackets), or + its excess where "
+        "the best is zero or the measure has a sign; beneath it, the growth fitted over the sizes "
+        f"played. {max(attack_caveat(*pair) for pair in measured)}"
     )
+    figure.supxlabel(textwrap.fill(key, int(figure.get_figwidth() * 14)), size=8.5)
     return figure
 
 

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import IO, Any
 
+from rich.cells import cell_len
+
 from arena._report import terminal
 from arena._report.sections import Section
 from arena._report.terminal import one_line
@@ -77,8 +79,9 @@ def write_table(names: Sequence[str], rows: Iterable[Sequence[Any]], stream: IO[
 
 
 def as_text(section: Section) -> str:
-    if not terminal.fits(terminal.natural_widths(section.header, section.rows)):
-        section = _without_spare(section)
+    for narrow in (_without_spare, _with_key):
+        if not terminal.fits(terminal.natural_widths(section.header, section.rows)):
+            section = narrow(section)
     lines = terminal.wrapped(section.title)
     lines += terminal.table_in_parts(section.header, section.rows, section.numeric)
     lines += [line for note in section.notes for line in terminal.wrapped(note, later="  ")]
@@ -90,6 +93,19 @@ def _without_spare(section: Section) -> Section:
     header, *rows = ([row[place] for place in kept] for row in (section.header, *section.rows))
     numeric = frozenset(new for new, old in enumerate(kept) if old in section.numeric)
     return section._replace(header=header, rows=rows, numeric=numeric)
+
+
+def _with_key(section: Section) -> Section:
+    if section.opponents not in section.header:
+        return section
+    place = section.header.index(section.opponents)
+    header = [*section.header[:place], "against", *section.header[place + 1 :]]
+    room = terminal.room_for(place, header, section.rows)
+    long = dict.fromkeys(row[place] for row in section.rows if cell_len(row[place]) > room)
+    keys = {cell: f"({count})" for count, cell in enumerate(long, start=1)}
+    rows = [[*r[:place], keys.get(r[place], r[place]), *r[place + 1 :]] for r in section.rows]
+    notes = [*(f"{key} {cell}" for cell, key in keys.items()), *section.notes]
+    return section._replace(header=header, rows=rows, notes=notes)
 
 
 def as_markdown(section: Section) -> str:

@@ -229,7 +229,7 @@ class Gallery:
         panels = []
         for match in matches:
             forecaster, adversary = match.labels
-            title = f"{style.short(forecaster, 28)}\nagainst {style.short(adversary, 20)}"
+            title = f"{style.short(forecaster, 26)}\nagainst {style.short(adversary, 18)}"
             if (buckets := self._buckets(match)) is not None:
                 panels.append(Panel(title, str(self._look(forecaster)["color"]), buckets))
         return panels

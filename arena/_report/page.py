@@ -23,6 +23,7 @@ from arena._report.tournament_figures import growth_figure
 from arena._text import printable
 
 _MOST_HEAT_MAPS, _MOST_SWEEPS = 32, 8
+_PIXELS_AN_INCH = 96
 
 
 class Picture(NamedTuple):
@@ -30,11 +31,14 @@ class Picture(NamedTuple):
 
     description: str
     source: str
+    width: int  # in pixels, at which its text has the size that it was drawn for
 
 
 def _picture(description: str, draw: Callable[[], Figure]) -> Picture:
-    encoded = base64.b64encode(style.render(draw, "svg")).decode()
-    return Picture(description, f"data:image/svg+xml;base64,{encoded}")
+    figure = style.drawn(draw)
+    encoded = base64.b64encode(style.render(lambda: figure, "svg")).decode()
+    width = round(figure.get_figwidth() * _PIXELS_AN_INCH)
+    return Picture(description, f"data:image/svg+xml;base64,{encoded}", width)
 
 
 def _fit_to_share(value: object) -> object:
@@ -142,16 +146,8 @@ def _match_pictures(gallery: Gallery, table: ScoreTable) -> list[Picture]:
 
 def _failures(scores: Scores, failures: Sequence[Failure]) -> Section:
     """A row for each cause."""
-    header = [
-        "entrant",
-        "at fault",
-        "status",
-        "matches",
-        "against",
-        "first match",
-        "round",
-        "message",
-    ]
+    header = ["entrant", "at fault", "status", "matches", "against"]
+    header += ["first match", "round", "message"]
     rows = [
         [
             *(f.entrant, f.at_fault or "unknown", f.status, f"{len(f.match_ids):,}"),

@@ -14,7 +14,8 @@ from arena._text import count_of
 class Section(NamedTuple):
     """Every cell is plain text. `numeric` holds the places of right-aligned columns.
 
-    `spare` names the columns that a narrow terminal can do without.
+    A narrow terminal does without the columns named in `spare`. If that is not enough, it heads
+    the column `opponents` "against", and puts that column's long cells in a key beneath the table.
     """
 
     title: str
@@ -23,6 +24,7 @@ class Section(NamedTuple):
     numeric: frozenset[int] = frozenset()
     notes: Sequence[str] = ()
     spare: Collection[str] = ()
+    opponents: str | None = None
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -33,13 +35,23 @@ def number(value: float | None, digits: int = 4) -> str:
         return f"{value:.{digits - 1}e}"
     if value % 1 == 0:
         return f"{value:,.0f}"
-    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return f"{value:,.{_decimals(value, digits)}f}"
 
 
-def interval(low: float | None, high: float | None, spell: Callable[[float], str] = number) -> str:
+def interval(
+    low: float | None, high: float | None, spell: Callable[[float], str] | None = None
+) -> str:
+    """By default both ends get the decimals that `number` gives to the larger."""
     if low is None or high is None or math.isinf(low):
         return ""
-    return f"{spell(low)} to {spell(high)}"
+    larger = max(abs(low), abs(high))
+    if spell is None and 1e-4 <= larger < 1e15 and (low % 1 or high % 1):
+        spell = f"{{:z,.{_decimals(larger, 4)}f}}".format
+    return " to ".join(map(spell or number, (low, high)))
+
+
+def _decimals(value: float, digits: int) -> int:
+    return max(0, digits - 1 - math.floor(math.log10(abs(value))))
 
 
 def in_words(name: str) -> str:
@@ -56,6 +68,13 @@ def attack_name(scores: Scores, table: ScoreTable) -> str:
     if not scores.attacked:
         return ""
     return ", under attack" if table.size in scores.attacked else ", not attacked"
+
+
+def attack_caveat(scores: Scores, table: ScoreTable) -> str:
+    """Nothing, unless the opponents were searched for under another measure."""
+    if table.size not in scores.attacked or scores.measure == scores.own_measure:
+        return ""
+    return f"The attack went by {in_words(scores.own_measure)}; other measures were not attacked."
 
 
 def place_name(scores: Scores, table: ScoreTable) -> str:
@@ -140,7 +159,8 @@ def exponent_sections(rows: Sequence[Any]) -> list[Section]:
         place = division_name(division)
         title = f"Growth of {in_words(group[0].metric)} in {over} ({place}): {subject}"
         numeric = {"exponent", "95% interval", "sizes"}
-        sections.append(section_of(title, columns, numeric, [f"All: {shared}."] * bool(shared)))
+        section = section_of(title, columns, numeric, [f"All: {shared}."] * bool(shared))
+        sections.append(section._replace(opponents="against"))
     return sections
 
 

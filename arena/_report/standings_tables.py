@@ -9,6 +9,7 @@ from arena._analysis.standings import COMPLETE, ranking, some_of
 from arena._games.roles import CALIBRATION, Role
 from arena._report.sections import (
     Section,
+    attack_caveat,
     in_words,
     interval,
     marked,
@@ -47,8 +48,7 @@ def summary_sections(scores: Scores) -> list[Section]:
             if len(opponents) > 1 and len(scores.divisions) == 1:
                 sections.append(_section(scores, table, other, opponents))
             elif len(opponents) > 1 and (best := opponents[0]).status == COMPLETE:
-                strongest = f"Strongest {other.name}: {best.entrant}, which forces "
-                strongest += f"{number(best.score)} on the best {role.name}."
+                strongest = f"The {other.name} that does most against everybody: {best.entrant}."
                 sections[-1] = section._replace(notes=[*sections[-1].notes, strongest])
     return sections
 
@@ -78,12 +78,13 @@ def verdict(rows: Sequence[Any]) -> str:
 
 def _section(scores: Scores, table: ScoreTable, role: Role, rows: Sequence[Any]) -> Section:
     other = next(r for r in scores.game.roles if r != role)
+    opponents = f"{'worst' if role.minimises else 'best'} {other.name}"
     columns = {
         "#": [str(row.rank) for row in rows],
         role.name: [marked(scores, role, row.entrant) for row in rows],
         "score": [number(row.score) for row in rows],
         "95% interval": [interval(row.low, row.high) for row in rows],
-        f"{'worst' if role.minimises else 'best'} {other.name}": [r.opponent or "" for r in rows],
+        opponents: [row.opponent or "" for row in rows],
     }
     if scores.game == CALIBRATION and scores.measure != "brier":
         columns["Brier"] = ["" if row.brier is None else f"{row.brier:.4f}" for row in rows]
@@ -95,12 +96,14 @@ def _section(scores: Scores, table: ScoreTable, role: Role, rows: Sequence[Any])
     title += f" ({'lower' if role.minimises else 'higher'} is better)"
     numeric = {"#", "score", "95% interval", "Brier", "calibration error"}
     section = section_of(title, columns, numeric, list(_notes(scores, table, role, rows)))
-    return section if scores.on_record else section._replace(spare=["Brier"])
+    return section._replace(spare=["Brier"] * (not scores.on_record), opponents=opponents)
 
 
 def _notes(scores: Scores, table: ScoreTable, role: Role, rows: Sequence[Any]) -> Iterator[str]:
     if scores.on_record and role.minimises:
         yield _accuracy_note(scores, rows)
+    if role.minimises and (caveat := attack_caveat(scores, table)):
+        yield caveat
     for note in dict.fromkeys(row.note for row in rows if row.note):
         yield f"{some_of([row.entrant for row in rows if row.note == note])}: {note.rstrip('.')}."
     for row in rows:

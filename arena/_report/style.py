@@ -118,11 +118,14 @@ def score_title(scores: Scores, with_intervals: bool) -> str:
     return f"mean {in_words(scores.measure)}" + ", with 95% intervals" * with_intervals
 
 
-def add_band(axes: Axes, xs: Floats, lows: Floats, highs: Floats, look: dict[str, Any]) -> None:
+def add_band(
+    axes: Axes, xs: Floats, lows: Floats, highs: Floats, look: dict[str, Any], crowding: float = 1
+) -> None:
     """With a faint bar at each point, so that one without neighbours shows its interval too."""
     known = np.isfinite(lows) & np.isfinite(highs)
     if known.any():
-        axes.fill_between(xs, lows, highs, known.tolist(), color=look["color"], alpha=0.15, lw=0)
+        shade = {"color": look["color"], "alpha": 0.15 / crowding}
+        axes.fill_between(xs, lows, highs, known.tolist(), lw=0, **shade)
         axes.vlines(xs[known], lows[known], highs[known], look["color"], alpha=0.4, lw=0.8)
 
 

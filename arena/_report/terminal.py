@@ -17,7 +17,7 @@ from arena._text import printable
 _GAP, _INDENT = "  ", "     "
 _NARROWEST_SCREEN, _USUAL_SCREEN = 40, 80
 _ROWS_THAT_SET_WIDTHS = 1000
-_LONGEST_HEADING, _LONGEST_NAME = 14, 32  # in a table of several parts
+_LONGEST_HEADING, _LONGEST_NAME = 14, 32  # where a table does not fit
 _COST_OF_MOVING_A_NUMBER = 4  # in cells of text
 
 
@@ -60,6 +60,13 @@ def natural_widths(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list
 
 def fits(widths: Iterable[int]) -> bool:
     return _total(widths) <= screen_width()
+
+
+def room_for(place: int, header: Sequence[str], rows: Iterable[Sequence[str]]) -> int:
+    """What the other columns leave for this one, and at least the width of its heading."""
+    others = [min(width, _LONGEST_NAME) for width in natural_widths(header, rows)]
+    del others[place]
+    return max(cell_len(header[place]), screen_width() - _total(others) - len(_GAP))
 
 
 def _total(widths: Iterable[int]) -> int:

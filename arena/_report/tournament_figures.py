@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from matplotlib import colormaps, colors
+from matplotlib import colormaps, colors, patches
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -21,13 +21,21 @@ from arena._report.sections import division_name, in_words, matrix_cell, place_n
 from arena._report.terminal import one_line
 
 REFERENCE_SLOPES = {"1/2": 1 / 2, "0.54389": 0.54389, "2/3": 2 / 3}
-_MOST_ANNOTATED = 600
+_MOST_ANNOTATED = 900
+_UNCROWDED = 7  # lines in one figure
 
 
 def standings_figure(scores: Scores, table: ScoreTable, role: Role) -> Figure:
     rows = ranking(scores, table, scores.game.roles.index(role), role)
-    title = f"{place_name(scores, table)}: each {role.name} against its hardest opponent"
-    figure = style.new_figure(title, min(1.3 + 0.27 * len(rows), 60))
+    title = f"{place_name(scores, table)}: each {role.name} and its hardest opponent"
+    names = [
+        style.name_of(scores, role, row.entrant)
+        + ("" if row.status == "ok" else f" ({row.status})")
+        for row in rows
+    ]
+    opponents = [style.short(row.opponent or "", 48) for row in rows]
+    width = 3.2 + 0.075 * max(map(len, names)) + 0.06 * max(map(len, opponents))
+    figure = style.new_figure(title, min(1.3 + 0.27 * len(rows), 60), max(style.WIDTH, width))
     axes = figure.subplots()
     for place, row in enumerate(rows):
         if row.score is not None and math.isinf(row.score):
@@ -40,12 +48,11 @@ def standings_figure(scores: Scores, table: ScoreTable, role: Role) -> Figure:
             if row.low is not None:
                 axes.hlines(place, row.low, row.high, color=look["color"], linewidth=1.3)
             axes.plot(row.score, place, **look)
-    names = [
-        style.name_of(scores, role, row.entrant)
-        + ("" if row.status == "ok" else f" ({row.status})")
-        for row in rows
-    ]
     axes.set_yticks(range(len(rows)), names)
+    beside = axes.secondary_yaxis("right")
+    beside.set_ticks(range(len(rows)), opponents, size=8, color="#444444")
+    beside.tick_params(length=0)
+    beside.spines[:].set_visible(False)
     axes.set_ylim(len(rows) - 0.5, -0.5)
     known = [row.score for row in rows if row.score is not None and math.isfinite(row.score)]
     if known and min(known) > 0 and max(known) > 20 * min(known):
@@ -66,9 +73,10 @@ def matrix_figure(scores: Scores, table: ScoreTable) -> Figure:
         for role, labels in ((first, firsts), (second, seconds))
     )
     figure = style.new_figure(
-        f"{place_name(scores, table)}: mean {in_words(scores.measure)}",
+        f"{place_name(scores, table)}: mean {in_words(scores.measure)}"
+        + f"; each {scores.sides[0][1].name}'s largest is outlined" * (min(means.shape) > 1),
         min(1.3 + 0.3 * len(rows) + 0.05 * max(map(len, columns)), 40),
-        min(max(style.WIDTH, 1.3 + 0.6 * len(columns) + 0.075 * max(map(len, rows))), 40),
+        min(max(style.WIDTH, 1.3 + 0.5 * len(columns) + 0.075 * max(map(len, rows))), 40),
     )
     axes = figure.subplots()
     known = means[np.isfinite(means)] if np.isfinite(means).any() else np.zeros(1)
@@ -86,6 +94,7 @@ def matrix_figure(scores: Scores, table: ScoreTable) -> Figure:
             shade = style.COLOURS[1] if infinite else "white" if dark else "black"
             place = seconds.index(b), firsts.index(a)
             axes.text(*place, matrix_cell(row, 3), ha="center", va="center", size=7.5, color=shade)
+    _outline_worst_cases(axes, means, scores.sides[0][0])
     if not annotated and known.max() > known.min():
         figure.colorbar(mesh, format=lambda value, _: style.tick_text(value)).minorticks_off()
     axes.set_yticks(range(len(rows)), rows)
@@ -96,12 +105,22 @@ def matrix_figure(scores: Scores, table: ScoreTable) -> Figure:
     return figure
 
 
+def _outline_worst_cases(axes: Axes, means: Floats, side: int) -> None:
+    """Each forecaster's or labeler's largest mean."""
+    for place, own in enumerate(means.T if side else means):
+        if min(means.shape) > 1 and not np.isnan(own).all():
+            corner = np.array((place, np.nanargmax(own)))[:: 1 if side else -1] - 0.47
+            outline = patches.Rectangle(tuple(corner), 0.94, 0.94, fill=False, lw=1.3)
+            axes.add_patch(outline).set_edgecolor(style.COLOURS[1])
+
+
 def growth_figure(scores: Scores, family: Family, role: Role, against: str | None) -> Figure:
     curves = _curves(scores, family, role, against)
     place = division_name(family.division)
     subject = f"against {style.short(against)}" if against else "against its hardest opponent"
     title = f"{place.capitalize()}: each {role.name} {subject}"
-    figure = style.new_figure(title, 4.2 + style.legend_height(len(curves)))
+    crowding = max(1.0, len(curves) / _UNCROWDED)
+    figure = style.new_figure(title, 4.2 * min(crowding, 1.5) + style.legend_height(len(curves)))
     axes = figure.subplots()
     estimates = [(_estimates(scores, c, c.points), _estimates(scores, c, c.apart)) for c in curves]
     everything = np.hstack([np.empty((4, 0)), *(part for pair in estimates for part in pair)])
@@ -112,7 +131,7 @@ def growth_figure(scores: Scores, family: Family, role: Role, against: str | Non
     for curve, ((sizes, means, lows, highs), apart) in zip(curves, estimates, strict=True):
         look = style.look_of(scores, role, curve.entrant)
         lines += axes.plot(sizes, means, **look)
-        style.add_band(axes, sizes, np.maximum(lows, floor), highs, look)
+        style.add_band(axes, sizes, np.maximum(lows, floor), highs, look, crowding)
         if curve.apart:
             axes.plot(*apart[:2], **look | {"linestyle": "", "markersize": 7, "fillstyle": "none"})
     if scores.measure == CALIBRATION.score and len(family.tables) > 1:
@@ -130,7 +149,8 @@ def growth_figure(scores: Scores, family: Family, role: Role, against: str | Non
         style.name_of(scores, role, curve.entrant) + _growth_in_brief(curve, exponent, own[1])
         for curve, exponent, (own, _) in zip(curves, exponents, estimates, strict=True)
     ]
-    style.add_legend(figure, lines, names)
+    order = sorted(range(len(curves)), key=lambda i: _reach(estimates[i][0]))
+    style.add_legend(figure, [lines[i] for i in order], [names[i] for i in order])
     return figure
 
 
@@ -140,6 +160,12 @@ def _estimates(scores: Scores, curve: Curve, points: Mapping[int, Floats]) -> Fl
     found = np.array([(x, c.score, c.low, c.high) for x, c in cases.items()], float).reshape(-1, 4)
     found[~((found[:, 1] > ZERO) & np.isfinite(found[:, 1])), 1:] = np.nan
     return found.T
+
+
+def _reach(estimates: Floats) -> tuple[float, float]:
+    """Sorts a legend as its lines end: the longest first, and among those the highest."""
+    size, score = np.nan_to_num(estimates[:2, -1])
+    return -size, -score
 
 
 def _growth_in_brief(curve: Curve, exponent: float | None, shown: Floats) -> str:
