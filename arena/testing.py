@@ -26,8 +26,8 @@ class StrategyChecks:
     timeout: ClassVar[float] = 60
 
     def test_legal_moves(self) -> None:
-        """It moves legally at the smallest sizes and against extreme opponents."""
-        self._expect("legal_moves")
+        """It moves legally at the smallest sizes and against extreme opponents, in its division."""
+        self._expect("legal_moves", "division")
 
     def test_same_seed(self) -> None:
         """The same seed gives the same play in another process."""
@@ -49,7 +49,7 @@ class StrategyChecks:
         """Warns if two predictions differ only by rounding."""
         self._expect("float_noise")
 
-    def _expect(self, name: str) -> None:
+    def _expect(self, *names: str) -> None:
         import pytest
 
         case = type(self)
@@ -57,7 +57,7 @@ class StrategyChecks:
             _rows_of[case] = check(
                 case.strategy, role=case.role, plugins=case.plugins, timeout=case.timeout
             )
-        rows = [row for row in _rows_of[case] if row.check == name]
+        rows = [row for row in _rows_of[case] if row.check in names]
         for row in rows:
             if row.result == FAILED:
                 pytest.fail(f"{row.role} {row.entrant}: {row.detail}", pytrace=False)

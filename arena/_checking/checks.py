@@ -2,17 +2,23 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from arena._checking import probes
+from arena._checking.metrics import MetricProbe
 from arena._checking.probes import Probe, Seen
 from arena._checking.subjects import find_subjects
 from arena._entrants.entrant import Entrant
 from arena._entrants.fingerprint import Fingerprinter
+from arena._entrants.signatures import doubt_about_division
 from arena._games.roles import CALIBRATION, FORECASTER
+from arena._limits import MAX_LOADING_SECONDS
 from arena._results.row import Row
 from arena._running.cargo import pack
+from arena._running.loading import faults_on_loading
+from arena._running.measuring import Metric
 from arena._running.messages import Fault
 from arena._running.pool import Pool
 
@@ -30,11 +36,16 @@ ADVICE = {
     "and a field keeps the type that it starts with.",
     "float_noise": "They fall in different buckets, which raises the error. Compute a grid point "
     "in one way, such as round(value * k) / k.",
+    "division": "If that is meant, name the argument mean (in choose, mix). If not, drop it, and "
+    "count rounds or keep the history in observe.",
+    "gives_numbers": "It must give a number, or math.inf, for any buckets.",
+    "same_value": "Compute it from the buckets alone, and seed any sampling.",
 }
 _SIGNATURES = (
     " The methods are predict(self) or predict(self, mean), choose(self) or choose(self, mix), "
     "observe(self, prediction, outcome), point(self, board) and label(self, board, cell)."
 )
+_Finding = tuple[str, str, str]  # the check, its result and the detail
 _Experiment = Callable[[Probe, Any], Seen]
 
 
@@ -48,21 +59,28 @@ def check(
 ) -> list[Row]:
     """A row for each strategy and check that applies, as `arena check --json` gives them.
 
-    `strategy` is a class, an entrant, a loose file or a plugin's name; without one, all installed.
+    `strategy` is a class, an entrant, a metric, a loose file, a folder of them or a plugin's name;
+    without one, all installed.
     """
-    subjects = find_subjects(strategy, role, map(Path, plugins))
-    entrants = [subject.entrant for subject in subjects if isinstance(subject.entrant, Entrant)]
-    with Pool(pack(entrants, [], Fingerprinter()), workers) as pool:
+    vet = partial(faults_on_loading, workers=workers, seconds=min(timeout, MAX_LOADING_SECONDS))
+    subjects = find_subjects(strategy, role, map(Path, plugins), vet)
+    entrants = [subject.it for subject in subjects if isinstance(subject.it, Entrant)]
+    metrics = [subject.it for subject in subjects if isinstance(subject.it, Metric)]
+    with Pool(pack(entrants, metrics, Fingerprinter()), workers) as pool:
         seen = _Laboratory(pool, entrants, timeout).observe()
+        tasks = [MetricProbe(place, timeout, place) for place in range(len(metrics))]
+        measured = {done.key: done.value for done in pool.results([[[task]] for task in tasks])}
     rows = []
-    for label, its_role, entrant in subjects:
-        if isinstance(entrant, Entrant):
-            findings = list(_findings(seen[entrants.index(entrant)]))
+    for label, kind, it in subjects:
+        if isinstance(it, Entrant):
+            findings = [*_findings(seen[entrants.index(it)]), *_division_findings(it)]
+        elif isinstance(it, Metric):
+            findings = _metric_findings(measured[metrics.index(it)])
         else:
-            needs_more = "Name it with its parameters" in entrant
-            findings = [("legal_moves", SKIPPED if needs_more else FAILED, entrant)]
+            needs_more = "Name it with its parameters" in it
+            findings = [("legal_moves" if kind else "loads", SKIPPED if needs_more else FAILED, it)]
         rows += [
-            Row(entrant=label, role=its_role.name, check=name, result=result, detail=detail)
+            Row(entrant=label, role=kind, check=name, result=result, detail=detail)
             for name, result, detail in findings
         ]
     return rows
@@ -115,12 +133,24 @@ def _experiments(entrant: Entrant) -> dict[str, _Experiment]:
     return experiments
 
 
-def _findings(seen: dict[str, Seen]) -> Iterator[tuple[str, str, str]]:
-    def finding(name: str, problem: str, severity: str = FAILED) -> tuple[str, str, str]:
-        return (name, severity, f"{problem} {ADVICE[name]}") if problem else (name, PASSED, "")
+def _finding(name: str, problem: str, severity: str = FAILED) -> _Finding:
+    return (name, severity, f"{problem} {ADVICE[name]}") if problem else (name, PASSED, "")
 
+
+def _metric_findings(problems: dict[str, str] | Fault) -> list[_Finding]:
+    if isinstance(problems, Fault):
+        problems = {"gives_numbers": f"It hangs or crashes: {problems.message}."}
+    return [_finding(name, problem) for name, problem in problems.items()]
+
+
+def _division_findings(entrant: Entrant) -> Iterator[_Finding]:
+    if doubt := doubt_about_division(entrant.cls, entrant.role):
+        yield _finding("division", doubt.text, FAILED if doubt.grave else WARNING)
+
+
+def _findings(seen: dict[str, Seen]) -> Iterator[_Finding]:
     illegal = seen["edges"].problem
-    yield finding("legal_moves", illegal + _SIGNATURES * ("positional argument" in illegal))
+    yield _finding("legal_moves", illegal + _SIGNATURES * ("positional argument" in illegal))
     if illegal:
         return
     comparisons = {
@@ -135,8 +165,10 @@ def _findings(seen: dict[str, Seen]) -> Iterator[tuple[str, str, str]]:
             continue
         problem = other.problem or difference * (other.digests != seen["first"].digests)
         yield (
-            (name, SKIPPED, f"It needs {unsteady} to pass.") if unsteady else finding(name, problem)
+            (name, SKIPPED, f"It needs {unsteady} to pass.")
+            if unsteady
+            else _finding(name, problem)
         )
         unsteady = unsteady or (name if source and problem else None)
     if "float_noise" in seen:
-        yield finding("float_noise", seen["float_noise"].problem, WARNING)
+        yield _finding("float_noise", seen["float_noise"].problem, WARNING)

@@ -85,7 +85,7 @@ def _failure(outcome: Outcome) -> str:
 
 def play_the_edges(probe: Probe, workshop: Workshop) -> Seen:
     """Every size against every opponent, smallest first; then the largest match once more."""
-    accepted, refusal = [], None
+    accepted, refusal, moved = [], None, False
     for size in reversed(_SIZES[CALIBRATION if probe.role in CALIBRATION.roles else SIGNS]):
         fixtures = [Fixture(size, 0, 1)]
         trial = BuildTask(0, 0, probe.side, probe.player, fixtures, probe.has_parameters, "it")
@@ -97,8 +97,11 @@ def play_the_edges(probe: Probe, workshop: Workshop) -> Seen:
             outcome, _ = probe.play(workshop, size, opponent)
             if outcome.status != OK:
                 return Seen(f"At {size}, against {name}, it fails {_failure(outcome)}.")
+            moved |= outcome.rounds_played > 0
     if not accepted:
         return Seen(f"It refuses every size tried; {refusal}.")
+    if not moved:
+        return Seen("It never points: point returns None, which stops the game, on every board.")
     return Seen(digests=(probe.play(workshop, accepted[-1])[1],), size=accepted[-1])
 
 

@@ -1,7 +1,9 @@
 """Which strategies a check is about."""
 
+import glob
 import inspect
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,41 +11,50 @@ from arena._checking.probes import LONGEST_HORIZON
 from arena._checking.sparring import STAND_INS, sample_record
 from arena._entrants import signatures
 from arena._entrants.entrant import Entrant
-from arena._entrants.factory import Factory
-from arena._entrants.resolver import Resolver, seat_of
+from arena._entrants.factory import Factory, seat_of
+from arena._entrants.resolver import Resolver
 from arena._entrants.syntax import Call, parse
 from arena._games.roles import ROLES, Role
 from arena._input import one_of
-from arena._plugins.registry import Offer, Registry
+from arena._plugins.registry import METRIC, Offer, Registry
 from arena._records.spec import Record
+from arena._running.measuring import Metric
 from arena._text import brief, fold, suggest
+from arena._tournament.submissions import submitted_files
 from arena.exceptions import InputError
+
+_KINDS = [*ROLES, METRIC]
+_Vet = Callable[[Iterable[Path]], Mapping[Path, str]]
 
 
 class Subject(NamedTuple):
-    """`entrant` is a sentence where the strategy cannot be set up."""
+    """`it` is a sentence where the thing cannot be set up. A file that fails has no `kind`."""
 
     label: str
-    role: Role
-    entrant: Entrant | str
+    kind: str | None
+    it: Entrant | Metric | str
 
 
-def find_subjects(target: Any, role: str | None, plugins: Iterable[Path]) -> list[Subject]:
-    """`target` is a loose file, a plugin's name, an entrant, a class, or None for all installed."""
-    roles = [ROLES[one_of(role, ROLES, "role")]] if role else list(ROLES.values())
-    is_file = isinstance(target, Path) or (isinstance(target, str) and target.endswith(".py"))
-    files = [*plugins, Path(target)] if is_file else list(plugins)
-    registry = Registry(files)
-    resolver = Resolver(registry, Path())
-    offers = [offer for offer in registry.offers if ROLES.get(offer.kind) in roles]
-    if is_file:
-        offers = [o for o in offers if o.plugin.file and o.plugin.file.path == files[-1].resolve()]
-    elif isinstance(target, str):
+def find_subjects(
+    target: Any, role: str | None, plugins: Iterable[Path], vet: _Vet
+) -> list[Subject]:
+    """`target` is files, a plugin's name, an entrant, a class, a metric, or None for all installed.
+
+    `vet` says which files must not be loaded, and why.
+    """
+    kinds = [one_of(role, _KINDS, "role")] if role else _KINDS
+    resolver = Resolver(Registry(plugins), Path())
+    offers = [offer for offer in resolver.registry.offers if offer.kind in kinds]
+    if isinstance(target, os.PathLike) or (
+        isinstance(target, str) and _names_files(target, offers)
+    ):
+        return _from_files(Path(target), kinds, resolver, vet)
+    if isinstance(target, str):
         call = parse(target)
         named = [o for o in offers if fold(call.name) in (o.name, o.qualified_name)]
-        if named and call != Call(call.name):
-            return _with_parameters(target, {ROLES[o.kind] for o in named}, resolver)
-        chosen = [registry.find(kind, call.name) for kind in sorted({o.kind for o in named})]
+        if call != Call(call.name) and (roles := {ROLES[o.kind] for o in named if o.kind in ROLES}):
+            return _with_parameters(target, roles, resolver)
+        chosen = [resolver.registry.find(k, call.name) for k in sorted({o.kind for o in named})]
         chosen = chosen or [offer for offer in offers if offer.plugin.name == fold(target)]
         if not chosen:
             choices = suggest(call.name, [offer.name for offer in offers])
@@ -51,11 +62,45 @@ def find_subjects(target: Any, role: str | None, plugins: Iterable[Path]) -> lis
                 f"there is no {role or 'strategy'} called {brief(call.name)}. {choices}"
             )
         offers = chosen
+    elif inspect.isfunction(target):
+        return [Subject(target.__name__, METRIC, Metric(target.__name__, target, "", False))]
     elif target is not None:
-        return list(_from_python(target, roles, resolver))
-    if not offers:
-        raise InputError(f"{target} offers no {role or 'strategy'}: no hook of it returns one")
+        roles_asked = [ROLES[kind] for kind in kinds if kind in ROLES] or list(ROLES.values())
+        return list(_from_python(target, roles_asked, resolver))
     return [_from_offer(offer, resolver) for offer in offers]
+
+
+def _names_files(text: str, offers: list[Offer]) -> bool:
+    """A folder named as a strategy or a plugin is, which `arena new` makes, needs a slash."""
+    if any(fold(text) in (offer.name, offer.plugin.name) for offer in offers):
+        return False
+    is_path = "(" not in text and bool({*text} & {*"/\\*"})
+    return is_path or text.endswith(".py") or os.path.isdir(text)  # noqa: PTH112 (it never raises)
+
+
+def _from_files(place: Path, kinds: list[str], resolver: Resolver, vet: _Vet) -> list[Subject]:
+    """Among several files, each labels its strategies, and one that fails stops no other."""
+    is_one = place.suffix == ".py" and not glob.has_magic(str(place))
+    files = {place.resolve(): place.stem} if is_one else submitted_files(Path(), [place])
+    faults, subjects = vet(files), []
+    for path, label in files.items():
+        try:
+            if path in faults:
+                raise InputError(faults[path])
+            own = resolver if resolver.registry.offers_of(path) else resolver.with_file(path)
+            offers = [offer for offer in own.registry.offers_of(path) if offer.kind in kinds]
+            if not offers and (is_one or kinds == _KINDS):
+                wanted = "strategy" if kinds == _KINDS else kinds[0]
+                raise InputError(f"{path} offers no {wanted}: no hook of it returns one")
+        except InputError as error:
+            if is_one:
+                raise
+            subjects.append(Subject(label, None, str(error).replace(str(path), path.name)))
+            continue
+        for offer in offers:
+            subject = _from_offer(offer, own)
+            subjects.append(subject if is_one else subject._replace(label=f"{label}: {offer.name}"))
+    return subjects
 
 
 def _with_parameters(text: str, roles: set[Role], resolver: Resolver) -> list[Subject]:
@@ -63,7 +108,7 @@ def _with_parameters(text: str, roles: set[Role], resolver: Resolver) -> list[Su
     subjects, errors = [], []
     for role in sorted(roles, key=lambda role: role.name):
         try:
-            subjects.append(Subject(text, role, resolver.entrant(role, text)))
+            subjects.append(Subject(text, role.name, resolver.entrant(role, text)))
         except InputError as error:
             errors.append(error)
     if not subjects:
@@ -78,16 +123,19 @@ def _from_python(target: Any, roles: list[Role], resolver: Resolver) -> Iterator
     for role in fitting:
         written = _completed(target, role) if inspect.isclass(target) else target
         entrant = resolver.entrant(role, written)
-        yield Subject(entrant.short_name, role, entrant)
+        yield Subject(entrant.short_name, role.name, entrant)
 
 
 def _from_offer(offer: Offer, resolver: Resolver) -> Subject:
-    role, label = ROLES[offer.kind], resolver.registry.shortest_name(offer)
+    label = resolver.registry.shortest_name(offer)
+    if offer.kind == METRIC:
+        return Subject(label, METRIC, Metric(label, offer.target, "", offer.plugin.built_in))
+    role = ROLES[offer.kind]
     try:
-        return Subject(label, role, resolver.entrant(role, _completed(offer.target, role)))
+        return Subject(label, role.name, resolver.entrant(role, _completed(offer.target, role)))
     except InputError as error:
         advice = f" Name it with its parameters: arena check '{label}(key=value)'"
-        return Subject(label, role, f"{error}." + advice * str(error).endswith("is required"))
+        return Subject(label, role.name, f"{error}." + advice * str(error).endswith("is required"))
 
 
 def _completed(cls: type, role: Role) -> Factory[Any]:

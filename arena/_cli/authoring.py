@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from arena._cli import options
-from arena._text import printable
 
 _ROLES = "forecaster|adversary|pointer|labeler"
 
@@ -27,9 +26,11 @@ def new(
 def check(
     target: Annotated[
         str | None,
-        typer.Argument(metavar="[FILE | ENTRANT]", help="Or a plugin's name; by default, all."),
+        typer.Argument(
+            metavar="[FILE | FOLDER | ENTRANT]", help="Or a metric or plugin; by default, all."
+        ),
     ] = None,
-    role: Annotated[str | None, typer.Option(metavar=_ROLES)] = None,
+    role: Annotated[str | None, typer.Option(metavar=f"{_ROLES}|metric")] = None,
     plugins: options.Plugins = None,
     timeout: Annotated[
         float, typer.Option(min=0.1, metavar="SECONDS", help="For each check.")
@@ -37,17 +38,24 @@ def check(
     workers: options.Workers = None,
     as_json: options.Json = False,
 ) -> None:
-    """Test strategies for the usual mistakes."""
+    """Test strategies and metrics for the usual mistakes."""
     from arena._checking import checks
     from arena._cli.output import print_rows
+    from arena._report.terminal import wrapped
 
     rows = checks.check(target, role=role, plugins=plugins or (), timeout=timeout, workers=workers)
     if as_json:
         print_rows(rows, "json")
     else:
-        for subject, own in itertools.groupby(rows, lambda row: f"{row.role} {row.entrant}"):
-            lines = [f"{r.result:<8}{r.check}" + f": {r.detail}" * bool(r.detail) for r in own]
-            print(printable("\n  ".join([subject, *lines])))
+        for (kind, label), own in itertools.groupby(rows, lambda row: (row.role, row.entrant)):
+            print(*wrapped(f"{kind or 'file'} {label}"), sep="\n")
+            for row in own:
+                text = row.check + f": {row.detail}" * bool(row.detail)
+                print(*wrapped(text, f"  {row.result:<8}", " " * 10), sep="\n")
+        if len(subjects := {(row.role, row.entrant) for row in rows}) > 1:
+            failed = dict.fromkeys(row.entrant for row in rows if row.result == checks.FAILED)
+            verdict = f"; these did not pass: {', '.join(failed)}" if failed else "; all pass"
+            print("", *wrapped(f"Checked {len(subjects)}{verdict}."), sep="\n")
     if any(row.result == checks.FAILED for row in rows):
         raise typer.Exit(1)
 

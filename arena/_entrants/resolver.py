@@ -10,8 +10,7 @@ from typing import Any
 
 from arena._entrants import signatures, values
 from arena._entrants.entrant import Entrant, content_key
-from arena._entrants.factory import Factory
-from arena._entrants.factory import seat_of as seat_of
+from arena._entrants.factory import Factory, seat_of
 from arena._entrants.ranges import range_written
 from arena._entrants.signatures import OPTIONAL, REQUIRED, Parameter
 from arena._entrants.syntax import Call, parse

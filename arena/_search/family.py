@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 import attrs
 
 from arena._entrants import signatures, values
-from arena._entrants.factory import Factory
+from arena._entrants.factory import Factory, seat_of
 from arena._entrants.ranges import Range, range_written
-from arena._entrants.resolver import Resolver, seat_of
+from arena._entrants.resolver import Resolver
 from arena._entrants.signatures import REQUIRED, Parameter
 from arena._games.roles import Role
 from arena._input import located

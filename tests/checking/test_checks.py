@@ -81,6 +81,29 @@ class ForgetsAnArgument(Sound):
         pass
 
 
+class NeverPoints:
+    def point(self, board):
+        board.legal_cells()[0]
+
+
+class WantsTheRound(Sound):
+    def predict(self, t):
+        return 1 / (t + 2)
+
+
+def divides_by_the_ones(buckets):
+    return float(buckets.rounds.sum()) / int(buckets.ones.sum())
+
+
+def samples_unseeded(buckets):
+    return np.random.default_rng().random()
+
+
+@arena.metric(least=0)
+def signed_bias(buckets):
+    return (buckets.rounds * buckets.prediction - buckets.ones).sum()
+
+
 class Noisy(Sound):
     last = 0
 
@@ -102,6 +125,11 @@ class Noisy(Sound):
         (Leaks, "no_leak", "Keep state in the object"),
         (Commits, "predict_commits_nothing", "Change state only in observe"),
         (Overflows, "engines_agree", "64 bits"),
+        (NeverPoints, "legal_moves", "It never points"),
+        (WantsTheRound, "division", "predict(self, t) makes it an informed forecaster"),
+        (divides_by_the_ones, "gives_numbers", "all 0, the metric divides_by_the_ones raised Zero"),
+        (signed_bias, "gives_numbers", "below its declared least of 0"),
+        (samples_unseeded, "same_value", "seed any sampling"),
         (Noisy, "float_noise", "0.3 and 0.30000000000000004"),
     ],
 )
@@ -117,6 +145,7 @@ def test_each_check_catches_its_mistake_and_says_what_to_change(strategy, check,
     [
         "pointer",
         "labeler",
+        "metric",
         *(pytest.param(role, marks=pytest.mark.exhaustive) for role in ("forecaster", "adversary")),
     ],
 )
@@ -135,6 +164,36 @@ def test_the_command_survives_a_hang_and_asks_for_parameters():
     assert "Name it with its parameters" in cli("check", FAULTY).stdout
     assert {row["role"] for row in cli_json("check", "random")} == {"pointer", "labeler"}
     assert "Did you mean 'hart'" in cli("check", "hrt", status=2).stderr
+
+
+def test_another_name_for_the_mean_is_only_a_warning():
+    """Such a forecaster is informed on purpose, and must keep passing."""
+
+    class Honest(Sound):
+        def predict(self, q):
+            return round(4 * q) / 4
+
+    rows = arena.testing.check(Honest, workers=1)
+    assert [(r.check, r.result) for r in rows if r.result != "passed"] == [("division", "warning")]
+
+
+def test_a_folder_is_checked_whole():
+    """Files that fail or hang on loading are rows, and one such file alone is an error."""
+    sound = "class Mine:\n    def label(self, board, cell):\n        return 1\n"
+    write("class/ada.py", sound)
+    write("class/late/ada.py", sound.replace("return 1", "return 0"))
+    write("class/bob.py", "def (")
+    write("class/cy.py", "x = 0\nwhile True:\n    pass")
+    rows = cli_json("check", "class", "--timeout", 1, status=1)
+    failed = {row["entrant"]: row for row in rows if row["result"] == "failed"}
+    assert {name: row["check"] for name, row in failed.items()} == {
+        "bob": "loads",
+        "cy": "loads",
+        "late/ada: mine": "legal_moves",
+    }
+    assert "SyntaxError" in failed["bob"]["detail"] and "cy.py, line" in failed["cy"]["detail"]
+    assert {row["result"] for row in rows if row["entrant"] == "ada: mine"} == {"passed"}
+    assert "timed out" in cli("check", "class/cy.py", "--timeout", 1, status=2).stderr
 
 
 def test_the_pytest_cases_pass_fail_and_skip():

@@ -123,3 +123,26 @@ def test_context_is_reserved():
 
     with pytest.raises(InputError, match="'context' is reserved"):
         resolve("forecaster", Early)
+
+
+def test_a_factory_builds_a_named_strategy_outside_a_match():
+    """With names at any depth; a name of two roles is settled by the sizes."""
+    assert isinstance(arena.Factory("foster_hart")(horizon=1000).predict(), float | arena.Mix)
+    assert arena.Factory("hart", grid=4)(horizon=10).predict(0.3) == 0.25
+    assert arena.Factory("hedged", inner="spr")(horizon=4096).predict() is not None
+    assert hasattr(arena.Factory("constant")(cells=3, rounds=3), "label")
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes", "message"),
+    [
+        ("foster_hart", {}, r"needs horizon.*factory\(horizon=1000\)"),
+        ("hrat", {"horizon": 5}, "Did you mean 'hart'"),
+        ("hart(grid=4)", {"horizon": 5}, "no plain name"),
+        ("constant", {}, "both a forecaster and a labeler"),
+    ],
+)
+def test_a_factory_outside_a_match_says_what_it_lacks(name, sizes, message):
+    """In place of a TypeError from deep inside."""
+    with pytest.raises(InputError, match=message):
+        arena.Factory(name)(**sizes)

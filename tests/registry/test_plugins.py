@@ -1,10 +1,12 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import arena
+from arena._plugins.registry import Registry
 from arena.exceptions import InputError
 from tests.support import cli, cli_json, run, write, write_tournament
 
@@ -121,3 +123,27 @@ def test_importing_the_library_configures_and_loads_nothing():
         print(structlog.is_configured(), logging.root.handlers, "numba" in sys.modules)
     """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False [] False\n"
+
+
+def test_a_plugin_that_fails_validation_leaves_nothing_registered(monkeypatch):
+    """Its good hook comes first, so that pluggy has taken that in when it finds the bad one."""
+    write(
+        "site/half_good.py",
+        """
+        import arena
+
+        @arena.hookimpl
+        def arena_forecasters():
+            return {"left_over": int}
+
+        @arena.hookimpl
+        def arena_match_finished(wrong_name):
+            pass
+        """,
+    )
+    write("site/half_good-1.dist-info/METADATA", "Name: half-good\nVersion: 1\n")
+    write("site/half_good-1.dist-info/entry_points.txt", "[arena]\naaa = half_good\n")
+    monkeypatch.syspath_prepend(Path("site").absolute())
+    registry = Registry()
+    assert not registry.knows("forecaster", "left_over") and not registry.has_listeners
+    assert registry.knows("forecaster", "hart")

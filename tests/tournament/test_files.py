@@ -36,6 +36,8 @@ GOOD = 'horizons = [1000]\nforecasters = ["foster_hart"]\nadversaries = ["ramp"]
         ({"timeout": 0}, "timeout: expected a number of seconds"),
         ({"transcripts": "no"}, "transcripts: expected true or false"),
         ({"plugins": ["missing.py"]}, "plugins: .*missing.py cannot be read"),
+        ({"attack": "yes"}, "attack: expected true, or a table"),
+        ({"attack": True, "metric": "zzz"}, "metric: there is no metric called 'zzz'"),
         ({"records": 3}, "records: each record is a table"),
     ],
 )
@@ -123,3 +125,25 @@ def test_the_shipped_tournaments_resolve_and_the_field_holds_every_built_in():
     }
     offered = {(offer.kind, offer.name) for offer in registry().offers if offer.kind != "metric"}
     assert offered - field == {("forecaster", "recorded"), ("adversary", "replay")}
+
+
+def test_a_mistaken_file_gets_all_its_errors_at_once():
+    """Of keys, items, records and entrants; and none that only follows from another."""
+    text = """
+        horizons = [0, 10, "many"]
+        sede = 1
+        metric = "kuipre"
+        attack = { trails = 5 }
+        forecasters = ["hrat", "hart(gird=2)", "hart", "recorded"]
+        adversaries = [{ label = "no use" }, "zzzz"]
+        [records.games]
+        file = "missing.csv"
+    """
+    with pytest.raises(InputError) as caught:
+        load(write("t.toml", text))
+    heading, *lines = str(caught.value).split("\n- ")
+    assert heading == "t.toml: 10 problems:"
+    expected = ["'sede'", "0 is outside", "'many'", "'trails'", "needs the key use", "missing.csv"]
+    expected += ["'kuipre'", "'hrat'", "'gird'", "'zzzz'"]
+    assert all(part in line for part, line in zip(expected, lines, strict=True))
+    assert "Did you mean" in lines[-3] and "Did you mean" not in lines[-1]
