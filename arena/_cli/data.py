@@ -2,15 +2,17 @@
 
 import sys
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from arena._cli import options
 from arena._cli.results import open_store
-from arena._text import count_of
 from arena.exceptions import InputError
+
+_MOST_LINES = 20
 
 
 def export(
@@ -64,27 +66,40 @@ def verify(
     ] = None,
     workers: options.Workers = None,
     engine: Annotated[
-        str | None, typer.Option(metavar="auto|python|compiled", help="How a replay plays.")
-    ] = None,
+        str, typer.Option(metavar="auto|python|compiled", help="How a replay plays.")
+    ] = "auto",
     as_json: options.Json = False,
 ) -> None:
     """Recompute every score from its transcript, and find damage."""
     from arena._cli.output import print_rows
 
-    rows = open_store(db).verify(replay=replay, plugins=plugins or (), workers=workers)
-    failed = [row for row in rows if row.result == "failed"]
-    print_rows(rows if as_json else failed, "json" if as_json else "table")
-    if not as_json:
-        for check in ("scores", "replay") if replay else ("scores",):
-            counts = Counter(row.result for row in rows if row.check == check)
-            print(f"{check}:", ", ".join(f"{counts[r]:,} {r}" for r in ("ok", "failed", "skipped")))
-        reasons = Counter(row.detail for row in rows if row.result == "skipped").most_common(10)
-        skipped = [
-            {"skipped": count_of(n, "match", "matches"), "reason": why} for why, n in reasons
-        ]
-        print_rows(skipped, "table")
-    if failed:
+    store = open_store(db)
+    rows = store.verify(replay=replay, plugins=plugins or (), workers=workers, engine=engine)
+    if as_json:
+        print_rows(rows, "json")
+    else:
+        _print_verdicts(rows, ("scores", "replay") if replay else ("scores",))
+    if any(row.result == "failed" for row in rows):
         raise typer.Exit(1)
+
+
+def _print_verdicts(rows: Sequence[Any], checks: Sequence[str]) -> None:
+    from arena._cli.output import print_text
+
+    for row in rows:
+        if row.match_id is None and row.detail:
+            print_text(f"{row.check}: {row.detail}.")
+    for check in checks:
+        own = [row for row in rows if row.check == check]
+        counts = Counter(row.result for row in own)
+        print(f"{check}:", ", ".join(f"{counts[r]:,} {r}" for r in ("ok", "failed", "skipped")))
+        failed = [f"match {row.match_id}: {row.detail}" for row in own if row.result == "failed"]
+        others = Counter((r.result, r.detail) for r in own if r.detail and r.result != "failed")
+        lines = failed + [f"{n:,} {result}: {why}" for (result, why), n in others.most_common()]
+        for line in lines[:_MOST_LINES]:
+            print_text(line, "  ")
+        if len(lines) > _MOST_LINES:
+            print("  ... and more, which --json lists")
 
 
 COMMANDS = [export, sql, verify]

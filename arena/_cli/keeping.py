@@ -8,7 +8,7 @@ import typer
 
 from arena._cli import options
 from arena._cli.logs import tell
-from arena._text import count_of, printable
+from arena._text import count_of
 from arena.exceptions import InputError
 
 
@@ -24,17 +24,18 @@ def merge(
 ) -> None:
     """Add the results of other databases to this one."""
     from arena._api import keeping
-    from arena._cli.output import print_rows
+    from arena._cli.output import print_rows, print_text
 
     rows = keeping.merge(others, db=db, skip_conflicts=skip_conflicts)
     if as_json:
         return print_rows(rows, "json")
     for row in rows:
         trials = f" and {count_of(row.trials, 'trial')}" * bool(row.trials)
-        print(printable(f"{row.source}: added {_matches(row.added)}{trials}; {row.known:,} known."))
+        known = f"; {row.known:,} known already" * bool(row.known)
+        print_text(f"{row.source}: added {_matches(row.added)}{trials}{known}.")
         for there, here in row.tournaments.items():
             renamed = f", since the {there} in {db} differs" * (here != there)
-            print(printable(f"  New tournament: {here}{renamed}"))
+            print_text(f"New tournament: {here}{renamed}", "  ")
     return None
 
 
@@ -52,7 +53,7 @@ def remove(
 ) -> None:
     """Delete a tournament, or the stale results."""
     from arena._api import keeping
-    from arena._cli.output import print_rows
+    from arena._cli.output import print_rows, print_text
 
     gone = keeping.remove(tournament, db, stale=stale, trials=trials, dry_run=not yes)
     if not yes and (gone.runs or gone.trials):
@@ -61,18 +62,20 @@ def remove(
     if as_json:
         print_rows([gone], "json")
     elif gone.runs or gone.trials:
-        print(f"Deleted {_described(gone, tournament)}.")
+        print_text(f"Deleted {_described(gone, tournament)}.")
         if tournament is not None and gone.shared:
-            print(f"Kept {_matches(gone.shared)} of it that other tournaments have too.")
+            print(f"Kept {_matches(gone.shared)} that other runs hold too.")
         tell("`arena compact` gives the space back.")
     else:
         print("There is nothing to delete.")
 
 
 def _ask(warning: str) -> None:
+    from arena._report.terminal import wrapped
+
     if not (sys.stdin and sys.stdin.isatty()):
         raise InputError(f"nothing was deleted; add --yes to go on.\n{warning}")
-    print(f"{printable(warning)}\nGo on? [y/N] ", end="", file=sys.stderr, flush=True)
+    print(*wrapped(warning), "Go on? [y/N] ", sep="\n", end="", file=sys.stderr, flush=True)
     if sys.stdin.readline().strip().lower() not in ("y", "yes"):
         tell("Nothing was deleted.")
         raise typer.Exit(1)
@@ -84,7 +87,7 @@ def _described(gone: Any, tournament: str | None) -> str:
     if tournament is None:
         stale = count_of(gone.matches, "stale match", "stale matches")
         return f"{count_of(gone.runs, 'earlier run')} and {stale}"
-    return f"{printable(tournament)} with {_matches(gone.matches)}"
+    return f"{tournament} with {_matches(gone.matches)}"
 
 
 def _matches(number: int) -> str:
@@ -96,13 +99,13 @@ def compact(db: options.Db = options.DEFAULT_DB, as_json: options.Json = False) 
     from rich.filesize import decimal
 
     from arena._api import keeping
-    from arena._cli.output import print_rows
+    from arena._cli.output import print_rows, print_text
 
     sizes = keeping.compact(db)
     if as_json:
         print_rows([sizes], "json")
     else:
-        print(printable(f"{db}: {decimal(sizes.before)} before, {decimal(sizes.after)} now."))
+        print_text(f"{db}: {decimal(sizes.before)} before, {decimal(sizes.after)} now.")
 
 
 COMMANDS: list[Any] = [merge, remove, compact]

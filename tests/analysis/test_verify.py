@@ -1,12 +1,42 @@
+import json
 import shutil
+from importlib import metadata
 from pathlib import Path
 
 import pytest
 
 import arena
 from tests.registry.test_plugins import PLUGIN
-from tests.store.test_database import execute
-from tests.support import cli, run, write
+from tests.store.helpers import execute, failures
+from tests.support import cli, cli_json, run, write
+
+ENGINES_PLUGIN = """
+import fractions
+
+import arena
+
+
+class Plain:
+    def predict(self):
+        return 0.5
+
+    def observe(self, prediction, outcome):
+        pass
+
+
+@arena.compiled
+class Refused:
+    def predict(self):
+        return float(fractions.Fraction(1, 2))
+
+    def observe(self, prediction, outcome):
+        pass
+
+
+@arena.hookimpl
+def arena_forecasters():
+    return {"plain": Plain, "refused": Refused}
+"""
 
 
 @pytest.fixture(scope="module")
@@ -15,14 +45,6 @@ def sound(tmp_path_factory):
     run(path, forecasters=["foster_hart"], repetitions=2)
     run(path, name="signs", boards=[[9, 30]], pointers="random", labelers="random")
     return path
-
-
-def failures(**options):
-    return [
-        (row.match_id, row.detail)
-        for row in arena.Store().verify(**options)
-        if row.result == "failed"
-    ]
 
 
 @pytest.mark.parametrize(
@@ -70,3 +92,46 @@ def test_a_replay_runs_no_code_that_the_user_did_not_pass():
     assert "replay: 1 ok" in cli("verify", "--replay", "--plugin", plugin).stdout
     write("mine.py", PLUGIN % ("", 0.75, "mine"))
     assert "have changed since" in cli("verify", "--replay", "--plugin", plugin).stdout
+
+
+def test_a_missing_row_is_damage_to_the_file(sound):
+    """Other clients do not enforce references."""
+    shutil.copy(sound, "arena.db")
+    execute("DELETE FROM matches WHERE match_id = 3")
+    assert "rows of results refer to missing matches" in failures()[0][1]
+
+
+def test_a_match_keeps_its_versions_and_a_failed_replay_names_the_change(caplog):
+    """A later run under other versions, which plays little or nothing, overwrites none."""
+    now, real = metadata.version("numpy"), metadata.version
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(metadata, "version", lambda name: "1.0" if name == "numpy" else real(name))
+        run()
+    store = arena.Store()
+    assert run().played == 0 and store.tournaments()[0].versions["numpy"] == "1.0"
+    assert f"numpy 1.0 (now {now})" in caplog.text
+    run(repetitions=2)
+    assert store.tournaments()[0].versions["numpy"] == f"1.0, {now}"
+    found = execute("SELECT engine, versions FROM provenance ORDER BY match_id")
+    assert [(e, json.loads(v)["numpy"]) for e, v in found] == [("python", "1.0"), ("python", now)]
+    execute("UPDATE matches SET seed = 5")
+    older, newer = (detail for _, detail in failures(replay=True, workers=1))
+    assert f"played with numpy 1.0 (now {now})" in older and "numpy" not in newer
+
+
+def test_a_replay_cross_checks_with_the_other_engine():
+    """What cannot be compiled is skipped, and stops nothing else."""
+    plugin = write("mine.py", ENGINES_PLUGIN)
+    run(forecasters=["constant", "plain", "refused"], plugins=[plugin], engine="python")
+    replay = "verify", "--replay", "--plugin", plugin, "--workers", 1, "--engine"
+    rows = [row for row in cli_json(*replay, "compiled") if row["check"] == "replay"]
+    assert [row["result"] for row in rows] == ["ok", "skipped", "skipped"]
+    assert rows[0]["detail"] == "played python, replayed compiled"
+    assert all("cannot be compiled" in row["detail"] for row in rows[1:])
+    execute("UPDATE results SET engine = 'compiled'")
+    execute("UPDATE matches SET seed = 5 WHERE match_id = 1")
+    printed = cli(*replay, "python", status=1).stdout
+    assert "2 ok: played compiled, replayed python" in printed and "match 1: the replay" in printed
+    assert max(map(len, printed.splitlines())) <= 80
+    assert "add --replay" in cli("verify", "--engine", "python", status=2).stderr
+    assert "no engine 'c'" in cli(*replay, "c", status=2).stderr

@@ -1,6 +1,4 @@
 import re
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -11,12 +9,8 @@ from alembic.migration import MigrationContext
 import arena
 from arena._store import schema
 from arena.exceptions import StoreError
+from tests.store.helpers import execute
 from tests.support import ROOT, cli, run, write_tournament
-
-
-def execute(sql, path="arena.db"):
-    with closing(sqlite3.connect(path, isolation_level=None)) as connection:
-        return connection.execute(sql).fetchall()
 
 
 def test_the_migrations_build_the_schema_that_the_code_uses():

@@ -10,7 +10,7 @@ import pytest
 import arena
 from arena._games.columns import BLOCK_ROUNDS
 from arena.exceptions import DamagedTranscriptError, InputError
-from tests.store.test_database import execute
+from tests.store.helpers import execute
 from tests.support import COMMAND, cli, cli_json, run
 
 LONG = 2 * BLOCK_ROUNDS + 10
