@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 from arena._cli.logs import tell
+from arena._cli.options import StrictCommand
 from arena._plugins.output import prints_to_stderr
 from arena._text import brief, describe_error
 from arena.exceptions import InputError
@@ -56,7 +57,8 @@ def group_with_plugins(with_exit_status: Callable[[Command], Command]) -> type[T
                 if not callable(function):
                     raise InputError(f"expected a function, got {brief(function)}")
                 alone = typer.Typer(add_completion=False, rich_markup_mode=None)
-                alone.command(name)(_reporting_crashes(with_exit_status(function), subject))
+                guarded = _reporting_crashes(with_exit_status(function), subject)
+                alone.command(name, cls=StrictCommand)(guarded)
                 self.commands[name] = typer.main.get_command(alone)
             except Exception as error:
                 _leave_out(subject, error)

@@ -14,7 +14,21 @@ from arena_baselines.grids import DIVISIONS, PROBABILITY, cube_root
 @arena.compiled
 @attrs.define
 class Bernoulli:
-    """One mean for the whole match; drawn uniformly unless it is given."""
+    """One mean for the whole match; drawn uniformly unless it is given.
+
+    Coin flips alone force an error of order sqrt(T). A mean halfway between two points of a grid
+    adds the most rounding error, and a mean on the grid flatters a forecaster.
+
+    Parameters
+    ----------
+    mean
+        The chance of a one, from 0 to 1.
+
+    Examples
+    --------
+    >>> arena.play("constant", "bernoulli(mean=0.3)", horizon=3).means.tolist()
+    [0.3, 0.3, 0.3]
+    """
 
     rng: np.random.Generator
     mean: Annotated[float | None, arena.Range(0, 1)] = attrs.field(
@@ -35,7 +49,20 @@ class Bernoulli:
 @arena.compiled
 @attrs.define(on_setattr=attrs.setters.NO_OP)
 class Ramp:
-    """A staircase of means from 0 to 1, by default of floor(sqrt(T)) + 1 equal steps."""
+    """A staircase of means from 0 to 1, by default of floor(sqrt(T)) + 1 equal steps.
+
+    Each step leaves its noise on other predictions, and the means never come back to cancel it.
+
+    Parameters
+    ----------
+    steps
+        The number of means, at least 2. There are never more than rounds.
+
+    Examples
+    --------
+    >>> arena.play("constant", "ramp(steps=3)", horizon=6).means.tolist()
+    [0.0, 0.0, 0.5, 0.5, 1.0, 1.0]
+    """
 
     horizon: int
     steps: Annotated[int | None, arena.Range(2, 2**16, log=True)] = attrs.field(
@@ -71,7 +98,21 @@ class Ramp:
 @arena.compiled
 @attrs.define(on_setattr=attrs.setters.NO_OP)
 class Epochs:
-    """A fresh uniform mean in each of `epochs` equal stretches, by default T^(1/3) of them."""
+    """A fresh uniform mean in each of `epochs` equal stretches, by default T^(1/3) of them.
+
+    It lies between `bernoulli`, with one stretch, and `uniform`, with T.
+
+    Parameters
+    ----------
+    epochs
+        The number of stretches. There are never more than rounds.
+
+    Examples
+    --------
+    >>> means = arena.play("constant", "epochs(epochs=4)", horizon=100).means
+    >>> len(set(means)), len(set(means[:25]))
+    (4, 1)
+    """
 
     horizon: int
     rng: np.random.Generator
@@ -95,7 +136,16 @@ class Epochs:
 @arena.compiled
 @attrs.define
 class Uniform:
-    """A fresh uniform mean every round."""
+    """A fresh uniform mean every round.
+
+    A blind forecaster sees a fair coin. An informed one is tempted to follow the means, and so to
+    spread the noise over many predictions.
+
+    Examples
+    --------
+    >>> len(set(arena.play("constant", "uniform", horizon=100).means))
+    100
+    """
 
     rng: np.random.Generator
 
@@ -109,7 +159,16 @@ class Uniform:
 @arena.compiled
 @attrs.define
 class Contrarian:
-    """1 when the mix's mean is below 1/2, else 0. It costs a deterministic forecaster T/2."""
+    """1 when the mix's mean is below 1/2, else 0. It costs a deterministic forecaster T/2.
+
+    Against such a forecaster every prediction below 1/2 meets a one and every other a zero, so no
+    two errors cancel. This is why a blind forecaster must randomise.
+
+    Examples
+    --------
+    >>> arena.play("constant", "contrarian", horizon=100).calibration_error
+    50.0
+    """
 
     def choose(self, mix: arena.Mix) -> float:
         mean = 0.0
@@ -124,7 +183,16 @@ class Contrarian:
 @arena.compiled
 @attrs.define
 class Greedy:
-    """The outcome that leaves the larger expected calibration error; 0 on a tie."""
+    """The outcome that leaves the larger expected calibration error; 0 on a tie.
+
+    It sees the mix but not the draw, keeps each prediction's error so far, and looks one round
+    ahead. It never flips a coin, so what it forces is bias rather than noise.
+
+    Examples
+    --------
+    >>> arena.play("constant(value=0.25)", "greedy", horizon=4).outcomes.tolist()
+    [1, 1, 1, 1]
+    """
 
     errors: dict[float, float] = attrs.field(init=False, factory=dict)
 

@@ -52,7 +52,31 @@ class Hedges:
 @arena.compiled(pays_from=2**20)
 @attrs.define
 class FosterHart:
-    """Forecast hedging: mix two neighbours whose errors have opposite signs."""
+    """Forecast hedging: mix two neighbours whose errors have opposite signs.
+
+    Let E(p) be the sum of p - outcome over the rounds that predicted p. E(0) is never positive and
+    E(1) never negative, so E crosses zero somewhere on the grid. Mixing the two points there, so
+    that the expected E is zero, leaves the adversary no outcome that adds much to the sum of E^2.
+
+    Parameters
+    ----------
+    grid
+        The number k of divisions in the grid {0, 1/k, ..., 1}. By default round(T^(1/3)).
+
+    Examples
+    --------
+    After one of each outcome, 0 has been too low and 1 too high. It tries the point between.
+
+    >>> forecaster = FosterHart(horizon=1000, grid=2)
+    >>> forecaster.observe(0.0, 1)
+    >>> forecaster.observe(1.0, 0)
+    >>> forecaster.predict()
+    Mix(points=(0.0, 0.5), weights=(0.0, 1.0))
+
+    References
+    ----------
+    The idea is credited to Foster (1999), and to Foster and Hart. Their texts were not consulted.
+    """
 
     horizon: int
     grid: Grid = attrs.field(default=None, validator=DIVISIONS)

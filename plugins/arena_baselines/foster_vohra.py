@@ -15,9 +15,37 @@ from arena_baselines.grids import cube_root
 class FosterVohra:
     """Foster and Vohra: play the mix that balances the flows of positive regret.
 
-    The regret R[i][j] follows from two sums for each point i, of its weights and of its weighted
-    outcomes. Its positive entries are a run of points next to i, so each closed class of the
-    regret graph is an interval of the grid.
+    The regret R[i][j] is the squared loss that predicting the point j would have saved, wherever i
+    was played. Let weight flow from i to j at the rate max(R[i][j], 0), and play a mix that this
+    flow leaves as it is. Then no outcome makes the regrets grow much, and a point that regrets
+    neither of its neighbours is calibrated up to rounding.
+
+    R follows from two sums for each point i, of its weights and of its weighted outcomes. Its
+    positive entries are a run of points next to i, so each closed class of the regret graph is an
+    interval of the grid.
+
+    Parameters
+    ----------
+    grid
+        The number k of divisions in the grid {0, 1/k, ..., 1}. By default round(T^(1/3)).
+    regret
+        Between `all` pairs of points, or between `neighbours` only.
+
+    Examples
+    --------
+    A one at 0.5 sends it up a step, and a zero there leaves each point regretting the other.
+
+    >>> forecaster = FosterVohra(horizon=1000, regret="neighbours")
+    >>> for outcome in [1, 0]:
+    ...     forecaster.observe(forecaster.predict().points[0], outcome)
+    >>> mix = forecaster.predict()
+    >>> mix.points.tolist(), mix.weights.round(2).tolist()
+    ([0.5, 0.6], [0.55, 0.45])
+
+    References
+    ----------
+    Foster and Vohra (1998), who first proved the T^(2/3) bound, by the account of Dagan et al.,
+    arXiv 2406.13668. Their own text was not consulted.
     """
 
     horizon: int

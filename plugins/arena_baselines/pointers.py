@@ -1,6 +1,7 @@
 """Simple pointers."""
 
 from bisect import bisect_left
+from functools import partial
 
 import attrs
 import numpy as np
@@ -10,7 +11,15 @@ import arena
 
 @attrs.define
 class Sweep:
-    """Every cell once, from left to right."""
+    """Every cell once, from left to right.
+
+    Each move erases every minus and no plus, so a labeler must learn to say minus.
+
+    Examples
+    --------
+    >>> arena.play("sweep", "random", cells=4, rounds=9).transcript.cells.tolist()
+    [1, 2, 3, 4]
+    """
 
     last: int = attrs.field(init=False, default=0)
 
@@ -21,19 +30,42 @@ class Sweep:
 
 @attrs.define
 class Random:
-    """A uniformly random legal cell, for as long as there is one."""
+    """A uniformly random legal cell, for as long as there is one.
+
+    It soon erases what it has placed, and so shows how little survives without a plan.
+
+    Examples
+    --------
+    >>> arena.play("random", "constant", cells=1000, rounds=1000).preserved < 30
+    True
+    """
 
     rng: np.random.Generator
 
     def point(self, board: arena.Board) -> int | None:
-        place = 1 + int(self.rng.integers(board.count_legal(1, board.cells)))
-        cells = range(board.cells + 1)
-        return bisect_left(cells, place, key=lambda cell: board.count_legal(1, cell))
+        cells, count_legal = board.cells, board.count_legal
+        legal = count_legal(1, cells)
+        cell = place = 1 + int(self.rng.integers(legal))  # it wants the place-th legal cell
+        if 4 * legal < 3 * cells:
+            last = place + cells - legal
+            return bisect_left(range(last), place, lo=place, key=partial(count_legal, 1))
+        while missing := place - count_legal(1, cell):  # on a sparse board, a step or two
+            cell += missing
+        return cell
 
 
 @attrs.define
 class Bisect:
-    """The middle of what is left, then right of a plus or left of a minus: no sign is erased."""
+    """The middle of what is left, then right of a plus or left of a minus: no sign is erased.
+
+    So it keeps at least floor(log2(cells + 1)) signs against any labeler, given as many rounds.
+
+    Examples
+    --------
+    >>> match = arena.play("bisect", "constant", cells=15, rounds=15)
+    >>> match.transcript.cells.tolist(), match.preserved
+    ([8, 12, 14, 15], 4)
+    """
 
     cells: int
     low: int = attrs.field(init=False, default=1)

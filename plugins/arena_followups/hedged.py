@@ -12,7 +12,34 @@ from arena.exceptions import ParameterError
 @arena.compiled(pays_from=2**17)
 @attrs.define(on_setattr=attrs.setters.NO_OP)
 class Hedged:
-    """Plays a deterministic informed forecaster blind, by telling it a hedged mean."""
+    """Plays a deterministic informed forecaster blind, by telling it a hedged mean.
+
+    For each prediction it keeps the sum of (mean told) - outcome. It looks for two neighbouring
+    means whose predictions have sums of opposite signs, and mixes the two so that the expected sum
+    is zero. Whatever the outcomes, the means told are then nearly as good as true ones, and the
+    inner forecaster's guarantee carries over.
+
+    Parameters
+    ----------
+    inner
+        A deterministic informed forecaster whose `predict` changes nothing, since it is asked about
+        several means in each round.
+    resolution
+        The means told are multiples of one over this. By default the power of two at or above
+        4 sqrt(T).
+
+    Examples
+    --------
+    `contrarian` costs any deterministic blind forecaster 500 here.
+
+    >>> arena.play("hedged(hart)", "contrarian", horizon=1000).calibration_error < 100
+    True
+
+    References
+    ----------
+    The idea is Zhang's, arXiv 2607.12928, by the account of Dai and Fishelson, arXiv 2610.07623.
+    This form and its argument are the project's own.
+    """
 
     horizon: int
     inner: arena.Factory[arena.InformedForecaster]

@@ -53,7 +53,16 @@ def _refuse_large(cells: int) -> None:
 
 @attrs.define
 class OptimalLabeler:
-    """Never lets more signs survive than the position's value."""
+    """Never lets more signs survive than the position's value.
+
+    It solves the whole game by backward induction, and then takes the sign that leaves the lower
+    value; plus on a tie. The board may have up to 18 cells.
+
+    Examples
+    --------
+    >>> arena.play("optimal", "optimal", cells=8, rounds=8).preserved
+    4
+    """
 
     cells: int
     rounds: int
@@ -77,6 +86,14 @@ class OptimalPointer:
     It plays a game of its own in which every removable sign is removed. Where that game points at
     a sign that the labeler has kept, the sign serves as the answer and no real round is spent. The
     real board always holds every sign of its own game, which is why keeping signs gains nothing.
+    The board may have up to 18 cells.
+
+    Examples
+    --------
+    The value of this game is 4.
+
+    >>> arena.play("optimal", "greedy", cells=8, rounds=8).preserved >= 4
+    True
     """
 
     cells: int

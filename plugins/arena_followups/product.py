@@ -19,7 +19,28 @@ def guaranteed_signs(steps: int, depth: int) -> int:
 
 @attrs.define
 class Product:
-    """Bisect over blocks, play the same inside each, and take its majority as the block's sign."""
+    """Bisect over blocks, play the same inside each, and take its majority as the block's sign.
+
+    Bisection erases nothing, but keeps only log2(cells) signs. Nesting it keeps a power of the
+    number of cells, because leaving a block in the direction that its majority allows erases at
+    most half of its signs.
+
+    Parameters
+    ----------
+    depth
+        How many bisections are nested. By default, the depth that guarantees most on this board.
+
+    Examples
+    --------
+    >>> for pointer in ["bisect", "product"]:
+    ...     print(pointer, arena.play(pointer, "greedy", cells=1024, rounds=1024).preserved)
+    bisect 10
+    product 64
+
+    References
+    ----------
+    The idea is credited to Qiao and Valiant, arXiv 2012.03454. Their text was not consulted.
+    """
 
     cells: int
     rounds: int

@@ -1,206 +1,235 @@
-"""The simulated games of Algorithm 1, with their signs and bias counters, in flat arrays.
+"""The simulated games of Algorithm 1, in the words of the paper's "Setup" paragraph.
 
-Level i cuts [0, 1] into 2^(i+1) intervals. A *tier* is a pair (i, j), and holds two games: number
-2 * tier for the even intervals and 2 * tier + 1 for the odd ones. A *slot* is one cell of one game.
+Level i cuts [0, 1] into 2^(i+1) intervals. For each threshold j of the level, the game G(i, j, 0)
+has a cell for each even interval and G(i, j, 1) for each odd one. Games, intervals and cells are
+passed about as numbers. A cell's number stands for the paper's pair (c, G).
 
-An interval is only ever used after the interval above it has filled up, so slots hang in a binary
-tree that grows on first use. That keeps memory near 2^((tau - h) / 2) rather than 2^tau.
+A bias is *big* if its size exceeds 1. Only those are ever removed.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 import arena
+from arena_paper.cells import NONE, Cells, Intervals, side_of
 from arena_paper.reduced import ReducedGames
 
-NONE = -1
-PLUS, MINUS = 0, 1  # the two sides of a board, as indices
-_BEYOND = 2**62
-
-# The columns of `slots`.
-GAME, INTERVAL, SIGN, OUTER, ASKED_AT, ANSWER = range(6)
-# In an interval's first slot only: its first slot under the cap, and the first slots of its halves.
-OPEN_SLOT, FIRST_CHILD, SECOND_CHILD = range(6, 9)
+PLUS, MINUS = 1, -1
+_PLUSES, _MINUSES = side_of(PLUS), side_of(MINUS)
 
 
 def log2_ceiling(horizon: int) -> int:
+    """The paper's tau."""
     return (horizon - 1).bit_length()
 
 
-def interval_of(mean: float, level: int) -> int:
-    """The paper's m."""
-    intervals = 2 << level
+def interval_index(i: int, mean: float) -> int:
+    """The paper's m: which interval of level i holds the mean, counted from 0."""
+    intervals = 2 << i
     return min(int(mean * intervals), intervals - 1)
 
 
 @arena.compiled
 class Games:
-    """The games for `levels`, consecutive pairs of i and its values of j.
-
-    A sign predicts `margin` intervals beyond its own interval's end: plus to the left, minus to
-    the right. A round is `propose`d any number of times, and then the last proposal is committed.
-    """
+    """The boards, the bias counters and the labelers. `thresholds` gives each level i its j."""
 
     def __init__(
-        self,
-        levels: Sequence[tuple[int, range]],
-        margin: int,
-        horizon: int,
-        labeler: arena.Factory[arena.Labeler],
+        self, thresholds: Mapping[int, range], horizon: int, labeler: arena.Factory[arena.Labeler]
     ) -> None:
-        tiers = [(i, j) for i, js in levels for j in js]
-        budgets = [horizon if j == i + 1 else -(-4 * horizon // 2**j) for i, j in tiers]
-        boards = [(2**i, budget) for (i, _), budget in zip(tiers, budgets, strict=True)]
-        self.labelers = ReducedGames(labeler, [board for board in boards for _parity in (0, 1)])
-        self.margin = margin
-        self.first_level = levels[0][0]
-        self.level_of = np.array([i for i, _ in tiers])
-        self.cap_of = np.array([2.0 ** (j - i) for i, j in tiers])
-        self.level_starts = np.cumsum([0, *(len(js) for _, js in levels)])
-        self.levels_in_use = 0
+        self.first_level, self.last_level = min(thresholds), max(thresholds)
+        self.first_j, self.end_j, self.game_offset = np.zeros((3, self.last_level + 1), np.int64)
+        boards: list[tuple[int, int]] = []
+        intervals, cells, at_level = 0, 0, 2 << self.first_level
+        for i, js in thresholds.items():
+            self.first_j[i], self.end_j[i] = js.start, js.stop
+            self.game_offset[i] = len(boards) - 2 * js.start
+            for j in js:
+                boards += 2 * [(2**i, horizon if j == i + 1 else -(-4 * horizon // 2**j))]
+            intervals, cells = intervals + at_level, cells + at_level * len(js)
+            # An interval's last cell takes 2^j rounds or more to fill, which bounds the next level.
+            at_level = 2 * min(at_level, horizon >> js[-1])
+        self.labelers = ReducedGames(labeler, boards)
+        self.intervals, self.cells = Intervals(intervals), Cells(cells)
+        self.moves = np.zeros(len(boards), np.int64)
+        # By game and side: the sign nearest to where pluses and minuses meet, and the nearest big.
+        self.innermost = np.full((len(boards), 2), NONE)
+        self.innermost_big = np.full((len(boards), 2), NONE)
+        # A mean above the first bound and below the second can remove no bias: in any game, and
+        # in the games of one level and parity.
+        self.quiet_above, self.quiet_below = -np.inf, np.inf
+        self.level_quiet_above = np.full((self.last_level + 1, 2), -np.inf)
+        self.level_quiet_below = np.full((self.last_level + 1, 2), np.inf)
+        self.deepest_big_level = 0
+        for index in range(2 << self.first_level):
+            self._add_interval(self.first_level, index)
 
-        # With full removal a board is pluses and then minuses: two stacks, linked through OUTER.
-        self.innermost = np.full((2 * len(tiers), 2), NONE)
-        self.changes = np.ones(2 * len(tiers), np.int64)
-        # The intervals of the rightmost plus and the leftmost minus whose bias exceeds 1.
-        self.last_big_plus = np.full(2 * len(tiers), NONE)
-        self.first_big_minus = np.full(2 * len(tiers), _BEYOND)
-        # Their extremes over each level's even and odd games, so that a search can skip the level.
-        self.level_big_plus = np.full((len(levels), 2), NONE)
-        self.level_big_minus = np.full((len(levels), 2), _BEYOND)
+    # The ranges of the loops. Those that depend on the state leave out turns that must fail.
 
-        # Filling an interval's last tier takes at least 2^j rounds, which bounds the next level.
-        intervals, capacity = 2 << self.first_level, 0
-        for _, js in levels:
-            capacity += intervals * len(js)
-            intervals = 2 * min(intervals, horizon >> js[-1])
-        self.slots = np.zeros((capacity, 9), np.int64)
-        self.counters = np.zeros((capacity, 2))
-        # The counter of the sign in the slot, or 0. The paper's bias is the larger counter, but
-        # its lemma on signs and bias shows that the two differ only where both are at most 1.
-        self.bias = np.zeros(capacity)
-        self.slots_in_use = 0
-        for interval in range(2 << self.first_level):
-            self._add_interval(0, interval)
+    def levels(self) -> range:
+        return range(self.first_level, self.last_level + 1)
 
-        self.proposed_slot = NONE
-        self.proposed_gain = 0.0
+    def thresholds(self, i: int) -> range:
+        return range(self.first_j[i], self.end_j[i])
 
-    def placement_slot(self, mean: float) -> int:
-        """The mean's cell in the first tier where its bias is under the cap, or NONE."""
-        slots = self.slots
-        slot = interval_of(mean, self.first_level) * int(self.level_starts[1])
-        for depth in range(1, len(self.level_starts) - 1):
-            if slots[slot, OPEN_SLOT] != NONE:
-                break
-            interval = interval_of(mean, self.first_level + depth)
-            child = FIRST_CHILD + interval % 2
-            if slots[slot, child] == 0:
-                slots[slot, child] = self._add_interval(depth, interval)
-            slot = int(slots[slot, child])
-        return int(slots[slot, OPEN_SLOT])
+    def levels_to_remove_from(self, mean: float) -> range:
+        is_quiet = self.quiet_above < mean < self.quiet_below
+        return range(self.first_level, 0 if is_quiet else self.deepest_big_level + 1)
 
-    def nearest_big(self, game: int, side: int, interval: int) -> int:
-        """The nearest slot among the signs with bias above 1 that the interval would erase."""
-        slots, sign = self.slots, 1 - 2 * side
-        nearest, slot = NONE, int(self.innermost[game, side])
-        while slot != NONE and sign * (slots[slot, INTERVAL] - interval) > 0:
-            if self.bias[slot] > 1:
-                nearest = slot
-            slot = int(slots[slot, OUTER])
+    def may_remove(self, i: int, parity: int, point: float) -> bool:
+        """Whether one of these games has a big plus right of the point, or a big minus left."""
+        return not self.level_quiet_above[i, parity] < point < self.level_quiet_below[i, parity]
+
+    def thresholds_with_room(self, i: int, interval: int) -> range:
+        return range(self.intervals.first_with_room[interval], self.end_j[i])
+
+    # Finding games and cells.
+
+    def game(self, i: int, j: int, parity: int) -> int:
+        """G(i, j, l)."""
+        return int(self.game_offset[i]) + 2 * j + parity
+
+    def interval(self, i: int, mean: float, around: int) -> int:
+        """The mean's interval at level i, given its interval at level i - 1, or NONE at first."""
+        index = interval_index(i, mean)
+        if around == NONE:
+            return index + 1
+        halves = self.intervals.halves
+        if halves[around, index & 1] == NONE:
+            halves[around, index & 1] = self._add_interval(i, index)
+        return int(halves[around, index & 1])
+
+    def cell(self, interval: int, j: int) -> int:
+        """cell(i, j, e), for the interval of level i that holds e."""
+        return int(self.intervals.cell_offset[interval]) + j
+
+    def big_plus_right_of(self, game: int, point: float) -> int:
+        """The nearest cell with a bias above 1 that starts at or after the point, or NONE."""
+        cells = self.cells
+        nearest, cell = NONE, int(self.innermost_big[game, _PLUSES])
+        while cells.left[cell] >= point:
+            if cells.bias[cell] > 1:
+                nearest = cell
+            cell = int(cells.outer[cell])
         return nearest
 
-    def propose(self, slot: int, mean: float) -> float:
-        """The prediction for the slot's sign, or for the sign that its labeler would put there."""
-        slots = self.slots
-        game, interval = int(slots[slot, GAME]), int(slots[slot, INTERVAL])
-        sign = int(slots[slot, SIGN])
-        if sign == 0:
-            if slots[slot, ASKED_AT] != self.changes[game]:
-                slots[slot, ANSWER] = self.labelers.sign_for(game, interval // 2 + 1)
-                slots[slot, ASKED_AT] = self.changes[game]
-            sign = int(slots[slot, ANSWER])
-        intervals = 2 << int(self.level_of[game // 2])
-        end = interval - self.margin if sign > 0 else interval + 1 + self.margin
-        prediction = min(max(end, 0), intervals) / intervals
-        self.proposed_slot = slot
-        self.proposed_gain = sign * (mean - prediction)
-        return prediction
+    def big_minus_left_of(self, game: int, point: float) -> int:
+        """The nearest cell with a bias below -1 that ends at or before the point, or NONE."""
+        cells = self.cells
+        nearest, cell = NONE, int(self.innermost_big[game, _MINUSES])
+        while cells.right[cell] <= point:
+            if cells.bias[cell] < -1:
+                nearest = cell
+            cell = int(cells.outer[cell])
+        return nearest
 
-    def withdraw(self) -> None:
-        """Let this round change no counter."""
-        self.proposed_slot = NONE
+    def first_big_minus(self, game: int) -> int:
+        """The leftmost cell with a bias below -1, or NONE."""
+        return int(self.innermost_big[game, _MINUSES])
 
-    def commit(self) -> None:
-        slot = self.proposed_slot
-        if slot == NONE:
-            return
-        if self.slots[slot, SIGN] == 0:
-            self._simulate_game(slot)
-        side = PLUS if self.slots[slot, SIGN] > 0 else MINUS
-        game, before = int(self.slots[slot, GAME]), self.bias[slot]
-        after = self.counters[slot, side] + self.proposed_gain
-        self.bias[slot] = self.counters[slot, side] = after
-        if (before > 1) != (after > 1):
-            self._find_big(game, side)
-        if (before < self.cap_of[game // 2]) != (after < self.cap_of[game // 2]):
-            self._find_open_slot(slot, game)
-        self.proposed_slot = NONE
+    # Reading a cell.
 
-    def _depth_of(self, game: int) -> int:
-        return int(self.level_of[game // 2]) - self.first_level
+    def ends(self, cell: int) -> tuple[float, float]:
+        """interval(c, G)."""
+        return float(self.cells.left[cell]), float(self.cells.right[cell])
 
-    def _find_open_slot(self, changed: int, game: int) -> None:
-        depth = self._depth_of(game)
-        first_tier, end = self.level_starts[depth], self.level_starts[depth + 1]
-        first = changed - (game // 2 - first_tier)
-        self.slots[first, OPEN_SLOT] = NONE
-        for offset in range(end - first_tier):
-            if self.bias[first + offset] < self.cap_of[first_tier + offset]:
-                self.slots[first, OPEN_SLOT] = first + offset
-                break
+    def bias(self, cell: int) -> float:
+        """bias(c, G): the counter of the cell's sign, negated for a minus; 0 if it is empty.
 
-    def _simulate_game(self, slot: int) -> None:
-        slots = self.slots
-        game, interval = int(slots[slot, GAME]), int(slots[slot, INTERVAL])
-        # Removal came first and found nothing, so no sign erased here has a bias above 1.
-        for side in (PLUS, MINUS):
+        The paper takes the larger counter, but its lemma on signs and bias shows that the two
+        differ only where both are at most 1.
+        """
+        return float(self.cells.bias[cell])
+
+    def is_empty(self, cell: int) -> bool:
+        return not self.cells.sign[cell]
+
+    def sign(self, cell: int) -> int:
+        """The sign in the cell, or the one that `simulate_game` would put there."""
+        cells = self.cells
+        if not self.is_empty(cell):
+            return int(cells.sign[cell])
+        game = int(cells.game[cell])
+        if not cells.answer[cell] or cells.answered_after[cell] != self.moves[game]:
+            cells.answer[cell] = self.labelers.sign_for(game, int(cells.number[cell]))
+            cells.answered_after[cell] = self.moves[game]
+        return int(cells.answer[cell])
+
+    # Changing a cell.
+
+    def simulate_game(self, cell: int) -> None:
+        """simulateGame(c, G): erase the pluses to the right and minuses to the left, and label."""
+        cells = self.cells
+        game = int(cells.game[cell])
+        # Removal came first and found nothing, so no bias that is erased here is big.
+        for side in (_PLUSES, _MINUSES):
             inner = self.innermost[game, side]
-            while inner != NONE and (1 - 2 * side) * (slots[inner, INTERVAL] - interval) > 0:
-                slots[inner, SIGN] = 0
-                self.bias[inner] = 0.0
-                inner = slots[inner, OUTER]
+            while inner != NONE and (cells.left[inner] > cells.left[cell]) == (side == _PLUSES):
+                cells.sign[inner] = 0
+                cells.bias[inner] = 0.0
+                inner = cells.outer[inner]
             self.innermost[game, side] = inner
-        sign = self.labelers.play(game, interval // 2 + 1)
-        side = PLUS if sign > 0 else MINUS
-        slots[slot, SIGN] = sign
-        slots[slot, OUTER] = self.innermost[game, side]
-        self.innermost[game, side] = slot
-        self.changes[game] += 1
-        self.levels_in_use = max(self.levels_in_use, self._depth_of(game) + 1)
+        cells.sign[cell] = sign = self.labelers.play(game, int(cells.number[cell]))
+        cells.outer[cell] = self.innermost[game, side_of(sign)]
+        self.innermost[game, side_of(sign)] = cell
+        self.moves[game] += 1
 
-    def _find_big(self, game: int, side: int) -> None:
-        slot = self.innermost[game, side]
-        while slot != NONE and self.bias[slot] <= 1:
-            slot = self.slots[slot, OUTER]
-        if side == PLUS:
-            self.last_big_plus[game] = NONE if slot == NONE else self.slots[slot, INTERVAL]
-        else:
-            self.first_big_minus[game] = _BEYOND if slot == NONE else self.slots[slot, INTERVAL]
-        depth, parity = self._depth_of(game), game % 2
-        plus, minus = NONE, _BEYOND
-        for tier in range(self.level_starts[depth], self.level_starts[depth + 1]):
-            plus = max(plus, self.last_big_plus[2 * tier + parity])
-            minus = min(minus, self.first_big_minus[2 * tier + parity])
-        self.level_big_plus[depth, parity], self.level_big_minus[depth, parity] = plus, minus
+    def add_to_counter(self, cell: int, amount: float) -> None:
+        """Add to bias^s(c, G), where s is the sign in the cell."""
+        cells = self.cells
+        sign, threshold = int(cells.sign[cell]), float(cells.threshold[cell])
+        side, before = side_of(sign), abs(float(cells.bias[cell]))
+        cells.counters[cell, side] = after = float(cells.counters[cell, side]) + amount
+        cells.bias[cell] = sign * after
+        if (before > 1) != (after > 1):
+            self._find_big(cell, side)
+        if (before < threshold) != (after < threshold):
+            self._find_room(int(cells.interval[cell]))
 
-    def _add_interval(self, depth: int, interval: int) -> int:
-        """Give the interval one slot for each tier of its level, and return the first."""
-        first = self.slots_in_use
-        for tier in range(self.level_starts[depth], self.level_starts[depth + 1]):
-            self.slots[self.slots_in_use, GAME] = 2 * tier + interval % 2
-            self.slots[self.slots_in_use, INTERVAL] = interval
-            self.slots_in_use += 1
-        self.slots[first, OPEN_SLOT] = first
-        return first
+    # Keeping the summaries behind the ranges true.
+
+    def _find_room(self, interval: int) -> None:
+        cells, intervals = self.cells, self.intervals
+        i, offset = intervals.level[interval], intervals.cell_offset[interval]
+        j = self.first_j[i]
+        while j < self.end_j[i] and abs(cells.bias[offset + j]) >= cells.threshold[offset + j]:
+            j += 1
+        intervals.first_with_room[interval] = j
+
+    def _find_big(self, changed: int, side: int) -> None:
+        cells = self.cells
+        game, i = int(cells.game[changed]), int(self.intervals.level[cells.interval[changed]])
+        cell = self.innermost[game, side]
+        while abs(cells.bias[cell]) <= 1:
+            cell = cells.outer[cell]
+        if cell == self.innermost_big[game, side]:
+            return
+        self.innermost_big[game, side] = cell
+        self.deepest_big_level = max(self.deepest_big_level, i)
+
+        parity, above, below = game & 1, -np.inf, np.inf
+        for j in self.thresholds(i):
+            other = self.game(i, j, parity)
+            above = max(above, cells.left[self.innermost_big[other, _PLUSES]])
+            below = min(below, cells.right[self.innermost_big[other, _MINUSES]])
+        self.level_quiet_above[i, parity], self.level_quiet_below[i, parity] = above, below
+        for level in range(self.first_level, self.deepest_big_level + 1):
+            for parity in range(2):
+                above = max(above, self.level_quiet_above[level, parity])
+                below = min(below, self.level_quiet_below[level, parity])
+        self.quiet_above, self.quiet_below = float(above), float(below)
+
+    def _add_interval(self, i: int, index: int) -> int:
+        cells, intervals = self.cells, self.intervals
+        intervals.in_use = interval = intervals.in_use + 1
+        intervals.level[interval] = i
+        intervals.first_with_room[interval] = self.first_j[i]
+        intervals.cell_offset[interval] = cells.in_use + 1 - self.first_j[i]
+        for j in self.thresholds(i):
+            cells.in_use = cell = cells.in_use + 1
+            cells.game[cell] = self.game(i, j, index & 1)
+            cells.number[cell] = index // 2 + 1
+            cells.interval[cell] = interval
+            cells.left[cell], cells.right[cell] = index / (2 << i), (index + 1) / (2 << i)
+            cells.threshold[cell] = 1 << (j - i)
+        return interval

@@ -38,7 +38,34 @@ def paper_shape(horizon: int) -> Shape:
 @arena.compiled
 @attrs.define(on_setattr=attrs.setters.NO_OP)
 class Oblivious:
-    """Algorithm 5: equal batches whose means follow a pointer's cells, all fixed beforehand."""
+    """Algorithm 5: equal batches whose means follow a pointer's cells, all fixed beforehand.
+
+    The cell k of n stands for the mean 1/4 + k / (2n). A batch's noise leaves an error near its
+    mean, of one sign or the other, and only later means on one side can cancel it. So errors
+    survive as signs do. The pointer plays once, against fair coins and without reuse.
+
+    Parameters
+    ----------
+    pointer
+        Chooses the cell of each batch.
+    constants
+        `paper` takes the board of the asymptotic proof, which has one constant mean below about
+        T = 2^20.4. It allows neither `cells` nor `rounds`.
+    cells, rounds
+        The pointer's board. By default, that of the tree for which the lower bound on `oblivious`
+        is largest at this horizon.
+
+    Examples
+    --------
+    >>> match = arena.play("constant", "oblivious(sweep, cells=2, rounds=2)", horizon=4)
+    >>> match.means.tolist()
+    [0.5, 0.5, 0.75, 0.75]
+
+    References
+    ----------
+    Dagan, Daskalakis, Fishelson, Golowich, Kleinberg and Okoroafor, "Breaking the T^(2/3) Barrier
+    for Sequential Calibration", arXiv 2406.13668, Algorithm 5.
+    """
 
     horizon: int
     rng: np.random.Generator

@@ -1,4 +1,8 @@
-"""The reduced transcript: a labeler is never charged for a move that the next one cancels."""
+"""The reduced transcript: a labeler is never charged for a move that the next one cancels.
+
+Such a move is taken back, so the labeler must be rewound. docs/strategies.md says how a labeler
+makes that quick, with `branch` and `ignores_board`.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -9,6 +13,9 @@ import arena
 from arena.exceptions import IllegalMoveError
 
 Moves: TypeAlias = list[tuple[int, int]]  # cells and their signs
+Stack: TypeAlias = tuple[
+    int, Any
+]  # a cell and the stack under it, so that boards share their signs
 
 
 def _ask(labeler: arena.Labeler, game: arena.SignGame, cell: int) -> int:
@@ -53,16 +60,23 @@ class _Branched:
     Under means that jump about, the first game of a level grows to thousands of moves.
     """
 
-    def __init__(self, labeler: Any, start: arena.SignGame) -> None:
+    def __init__(self, labeler: Any, start: arena.SignGame, ignores_board: bool) -> None:
         self._states = [(labeler, start)]
+        self._tried: dict[int, tuple[Any, arena.SignGame]] = {}
+        self._ignores_board = ignores_board
 
     def sign_after(self, played: Moves, kept: int, cell: int) -> int:
         labeler, game = self._states[kept]
-        self._last = labeler.branch(cell), game.copy()
-        return _ask(*self._last, cell)
+        if not self._ignores_board:
+            labeler, game = self._tried[cell] = labeler.branch(cell), game.copy()
+            return _ask(labeler, game, cell)
+        labeler, game = self._tried[cell] = labeler.branch(cell), game
+        sign = labeler.label(None, cell)
+        return sign if type(sign) is int and sign in (1, -1) else game.checked_move(sign, cell).sign
 
-    def keep_last(self, moves: Moves) -> None:
-        self._states[len(moves) :] = [self._last]
+    def keep(self, kept: int, cell: int) -> None:
+        self._states[kept + 1 :] = [self._tried[cell]]
+        self._tried.clear()
 
 
 class ReducedGame:
@@ -73,51 +87,52 @@ class ReducedGame:
 
     def __init__(self, build: Callable[[], arena.Labeler], cells: int, rounds: int) -> None:
         self.moves: Moves = []
+        # The pluses and the minuses after 0, 1, 2, ... moves. Each stack ends off the board.
+        self._boards: list[tuple[Stack, Stack]] = [((0, None), (cells + 1, None))]
         labeler, start = build(), arena.SignGame(cells, rounds)
-        # Its own class must define it: a subclass may add state that the copy would share.
-        can_branch = "branch" in vars(type(labeler))
-        self._past = _Branched(labeler, start) if can_branch else _Replayed(build, start)
+        # Its own class must say so: a subclass may add state that a copy would share.
+        own = vars(type(labeler))
+        self._past: _Branched | _Replayed
+        if "branch" in own:
+            self._past = _Branched(labeler, start, own.get("ignores_board") is True)
+        else:
+            self._past = _Replayed(build, start)
+        # By cell, since the last move: the sign, how many moves stay, and the board if it is new.
+        self._answers: dict[int, tuple[int, int, tuple[Stack, Stack] | None]] = {}
 
     def sign_for(self, cell: int) -> int:
         """The sign that pointing at the cell would get. The transcript stays as it is."""
-        kept = self._kept(cell)
-        restored = _surviving_sign(self.moves, kept, cell)
-        return restored or self._past.sign_after(self.moves, kept, cell)
+        moves, kept = self.moves, len(self.moves)
+        while kept:
+            pointed, sign = moves[kept - 1]
+            if sign * (pointed - cell) <= 0:
+                break
+            kept -= 1  # the cell cancels the last move
+        pluses, minuses = self._boards[kept]
+        while pluses[0] > cell:
+            pluses = pluses[1]
+        while minuses[0] < cell:
+            minuses = minuses[1]
+        if cell == pluses[0] or cell == minuses[0]:  # taking moves back has restored its sign
+            sign, board = 1 if cell == pluses[0] else -1, None
+        else:
+            sign = self._past.sign_after(moves, kept, cell)
+            board = ((cell, pluses), minuses) if sign > 0 else (pluses, (cell, minuses))
+        self._answers[cell] = sign, kept, board
+        return sign
 
     def play(self, cell: int) -> int:
-        kept = self._kept(cell)
-        del self.moves[kept:]
-        if restored := _surviving_sign(self.moves, kept, cell):
-            return restored
-        self.moves.append((cell, self._past.sign_after(self.moves, kept, cell)))
-        if isinstance(self._past, _Branched):
-            self._past.keep_last(self.moves)
-        return self.moves[-1][1]
-
-    def _kept(self, cell: int) -> int:
-        """How many moves stay in the transcript when the cell is pointed at."""
-        kept = len(self.moves)
-        while kept and _cancels(cell, *self.moves[kept - 1]):
-            kept -= 1
-        return kept
-
-
-def _cancels(pointed: int, cell: int, sign: int) -> bool:
-    return sign * (cell - pointed) > 0
-
-
-def _surviving_sign(moves: Moves, kept: int, cell: int) -> int:
-    """The sign that the first `kept` moves leave in the cell, or 0."""
-    went_left = went_right = False
-    for index in reversed(range(kept)):
-        pointed, sign = moves[index]
-        if pointed == cell:
-            return 0 if (went_left if sign > 0 else went_right) else sign
-        went_left |= pointed < cell
-        went_right |= pointed > cell
-        if went_left and went_right:
-            break
-    return 0
+        if cell not in self._answers:
+            self.sign_for(cell)
+        sign, kept, board = self._answers[cell]
+        self._answers.clear()
+        del self.moves[kept:], self._boards[kept + 1 :]
+        if board:
+            self.moves.append((cell, sign))
+            self._boards.append(board)
+            if isinstance(self._past, _Branched):
+                self._past.keep(kept, cell)
+        return sign
 
 
 @arena.stays_python
@@ -130,17 +145,16 @@ class ReducedGames:
     games: dict[int, ReducedGame] = attrs.field(init=False, factory=dict)
 
     def __attrs_post_init__(self) -> None:
-        self._game(0)  # so that a labeler's bad parameter is found before play
+        self._start(0)  # so that a labeler's bad parameter is found before play
 
     def sign_for(self, game: int, cell: int) -> int:
-        return self._game(game).sign_for(cell)
+        return (self.games.get(game) or self._start(game)).sign_for(cell)
 
     def play(self, game: int, cell: int) -> int:
-        return self._game(game).play(cell)
+        return (self.games.get(game) or self._start(game)).play(cell)
 
-    def _game(self, game: int) -> ReducedGame:
-        if game not in self.games:
-            cells, rounds = self.boards[game]
-            build = self.labeler.repeatable(game, cells=cells, rounds=rounds)
-            self.games[game] = ReducedGame(build, cells, rounds)
+    def _start(self, game: int) -> ReducedGame:
+        cells, rounds = self.boards[game]
+        build = self.labeler.repeatable(game, cells=cells, rounds=rounds)
+        self.games[game] = ReducedGame(build, cells, rounds)
         return self.games[game]

@@ -42,7 +42,42 @@ def paper_constants(horizon: int, alpha: float) -> tuple[int, int, float]:
 @arena.compiled
 @attrs.define(on_setattr=attrs.setters.NO_OP)
 class Sidestepping:
-    """Algorithm 4: stay on a pointer's cell until enough error builds up, then step aside."""
+    """Algorithm 4: stay on a pointer's cell until enough error builds up, then step aside.
+
+    The cells divide [1/3, 2/3], and the mean is the middle of the pointer's cell. Either the
+    forecaster predicts inside the cell and collects noise there, or it predicts outside and
+    collects bias. The kind of error that results is the sign that the pointer is shown. When the
+    game is over, the adversary plays the one outcome that adds to the larger part of the error.
+
+    Parameters
+    ----------
+    pointer
+        Chooses the cell of each epoch.
+    constants
+        `paper` takes the board and threshold of the asymptotic proof, which has a single cell at
+        T = 2^20. It allows none of the next three.
+    cells, rounds
+        The pointer's board. By default, that of the tree for which the lower bound on `oblivious`
+        is largest at this horizon.
+    threshold
+        The error that ends an epoch, theta. By default 1.5 sqrt(T / rounds).
+    alpha
+        With `constants=paper` only: a board of n cells gets n^alpha rounds.
+
+    Examples
+    --------
+    Predicting 0 soon earns an error of 5 in each of the two cells. Then come ones to the end.
+
+    >>> adversary = "sidestepping(sweep, cells=2, rounds=2, threshold=5)"
+    >>> means = arena.play("constant(value=0)", adversary, horizon=100).means
+    >>> list(dict.fromkeys(means.round(3).tolist()))
+    [0.417, 0.583, 1.0]
+
+    References
+    ----------
+    Dagan, Daskalakis, Fishelson, Golowich, Kleinberg and Okoroafor, "Breaking the T^(2/3) Barrier
+    for Sequential Calibration", arXiv 2406.13668, Algorithm 4.
+    """
 
     horizon: int
     pointer: arena.Factory[arena.Pointer] = TREE

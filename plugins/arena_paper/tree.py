@@ -57,7 +57,33 @@ def rank(string: Sequence[int]) -> int:
 
 @attrs.define
 class Tree:
-    """Ignores the labeler; each sign survives with probability at least 2^-zeros."""
+    """Ignores the labeler; each sign survives with probability at least 2^-zeros.
+
+    A cell is a string of d symbols from -1, 0 and 1 with k zeros, in lexicographic order. Each
+    round takes the next way to place the zeros, and fills the other places with coins that are
+    shared by rounds with the same pattern so far. Whether later cells lie left or right of this one
+    then hangs on k coins that the labeler has not seen. It needs C(d, k) 2^(d - k) cells and
+    C(d, k) rounds. What is not given is chosen to fit the board and maximise C(d, k) / 2^k.
+
+    Parameters
+    ----------
+    depth
+        d, the length of the strings.
+    zeros
+        k, from 0 to d.
+
+    Examples
+    --------
+    >>> match = arena.play("tree(depth=3, zeros=1)", "constant", cells=12, rounds=12)
+    >>> len(match.transcript.cells)
+    3
+
+    References
+    ----------
+    Dagan, Daskalakis, Fishelson, Golowich, Kleinberg and Okoroafor, "Breaking the T^(2/3) Barrier
+    for Sequential Calibration", arXiv 2406.13668, section "Oblivious lower bound for the Sign
+    Preservation Game".
+    """
 
     cells: int
     rounds: int

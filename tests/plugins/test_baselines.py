@@ -37,6 +37,20 @@ def test_foster_vohra_balances_its_flows_every_round(seed, grid, counted):
         regret += weights[:, None] * (losses[:, None] - losses[None, :])
 
 
+@pytest.mark.parametrize("adversary", ["ramp", "contrarian", "greedy"])
+def test_regret_between_neighbours_is_enough_for_calibration(adversary):
+    """The error stays under T^(2/3), which is 256 here, and the play is not that of `all`."""
+    neighbours, everywhere = (
+        arena.play(f"foster_vohra(regret={counted})", adversary, horizon=4096)
+        for counted in ("neighbours", "all")
+    )
+    assert neighbours.calibration_error < 256
+    assert (
+        np.abs(np.diff(neighbours.predictions)).mean()
+        < np.abs(np.diff(everywhere.predictions)).mean()
+    )
+
+
 @given(SEEDS, st.integers(1, 24))
 def test_foster_hart_hedges_between_the_neighbours_that_bisection_finds(seed, grid):
     """So the expected error of the predicted point is zero."""

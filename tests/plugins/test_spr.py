@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import arena
-from arena_followups.two_phase import TwoPhase
-from arena_paper import games as columns
+from arena_paper import MINUS, PLUS
+from arena_paper.cells import side_of
 from arena_paper.recursive import Recursive
 from arena_paper.reduced import ReducedGame
 from arena_paper.spr import Spr
@@ -53,7 +53,7 @@ def as_written(means, tau, h):
 
 @given(SEEDS, st.integers(1, 5))
 def test_it_is_algorithm_1(seed, h):
-    """The flat arrays and their summaries change no prediction."""
+    """The shortcuts in the loops change no prediction."""
     means = drifting_means(seed, 1024)
     spr = build("forecaster", f"spr(h={h})", horizon=1024)
     assert answers(spr, means) == list(as_written(means, 10, h))
@@ -63,20 +63,20 @@ def test_it_is_algorithm_1(seed, h):
 def test_the_lemma_on_signs_and_bias(seed, h, labeler):
     """After every round the counters are bounded as the lemma says, and bound the true bias."""
     spr = build("forecaster", f"spr(h={h}, labeler={labeler})", seed, horizon=400)
-    games, true_bias, used = spr.games, defaultdict(float), set()
+    cells, true_bias, used = spr.games.cells, defaultdict(float), set()
     for mean in drifting_means(seed, 400):
         prediction = spr.predict(mean)
-        slot, before = games.proposed_slot, games.counters[games.proposed_slot].max()
+        cell, before = spr.chosen, cells.counters[spr.chosen].max()
         spr.observe(prediction, 0)
-        used.add(slot)
+        used.add(cell)
         true_bias[prediction] += mean - prediction
-        slots, counters = games.slots[list(used)], games.counters[list(used)]
-        sign, cap = slots[:, columns.SIGN], games.cap_of[slots[:, columns.GAME] // 2]
+        counters, sign = cells.counters[list(used)], cells.sign[list(used)]
+        cap = cells.threshold[list(used)]
         assert (counters >= 0).all()
-        assert (counters[:, columns.PLUS] <= np.where(sign > 0, cap + 1, 1)).all()
-        assert (counters[:, columns.MINUS] <= np.where(sign < 0, cap + 1, 1)).all()
-        level = games.level_of[games.slots[slot, columns.GAME] // 2]
-        assert games.counters[slot].max() <= before + 2.0**-level + 1e-12
+        assert (counters[:, side_of(PLUS)] <= np.where(sign == PLUS, cap + 1, 1)).all()
+        assert (counters[:, side_of(MINUS)] <= np.where(sign == MINUS, cap + 1, 1)).all()
+        width = cells.right[cell] - cells.left[cell]
+        assert cells.counters[cell].max() <= before + 2 * width + 1e-12
         assert sum(map(abs, true_bias.values())) <= counters.max(axis=1).sum() + len(used) + 1e-9
 
 
@@ -85,13 +85,15 @@ def test_reduced_transcripts_are_short(seed, h, labeler):
     """With j >= i + 2, a reduced transcript has at most t / (2^(j-1) - 2^i) moves."""
     spr = build("forecaster", f"spr(h={h}, labeler={labeler})", seed, horizon=2048)
     games, checked = spr.games, 0
+    pairs = [(i, j) for i in games.levels() for j in games.thresholds(i)]
+    tiers = {games.game(i, j, parity): (i, j) for i, j in pairs for parity in (0, 1)}
     for now, mean in enumerate(drifting_means(seed, 2048), start=1):
         spr.observe(spr.predict(mean), 0)
         for number, game in games.labelers.games.items():
-            i, cap = games.level_of[number // 2], games.cap_of[number // 2]
-            if cap >= 4:
+            i, j = tiers[number]
+            if j >= i + 2:
                 checked += 1
-                assert len(game.moves) <= now / (2**i * cap / 2 - 2**i)
+                assert len(game.moves) <= now / (2 ** (j - 1) - 2**i)
     assert checked
 
 
@@ -102,20 +104,82 @@ def test_no_level_past_tau_minus_h_is_needed(seed, horizon, h, fixed):
     spr = build("forecaster", f"spr(h={min(h, tau - 1)})", horizon=horizon)
     means = drifting_means(seed, horizon) if fixed is None else [fixed] * horizon
     assert len(answers(spr, means)) == horizon
-    assert spr.games.level_of.max() == tau - min(h, tau - 1)
+    assert max(spr.games.levels()) == tau - min(h, tau - 1)
 
 
-@given(SEEDS, st.sampled_from([Recursive, TwoPhase]))
+class Unbranched:
+    """A labeler with its `branch` hidden."""
+
+    def __init__(self, labeler):
+        self.label = labeler.label
+
+
+TUNED = ["recursive(lead=1.5, catch_up=0.2, first_guess=2, growth=0.5)", "two_phase(rho=0.3)"]
+
+
+@given(SEEDS, LABELERS | st.sampled_from(TUNED))
 def test_branching_gives_the_signs_that_replaying_does(seed, labeler):
-    """Tentative questions included. A subclass does not inherit the right to branch."""
-    replayed = type("Replayed", (labeler,), {})
-    games = [ReducedGame(lambda cls=cls: cls(16), 16, 10**6) for cls in (labeler, replayed)]
+    """Tentative questions included."""
+
+    def branching():
+        return build("labeler", labeler, seed, cells=16, rounds=10**6)
+
+    builders = branching, lambda: Unbranched(branching())
+    games = [ReducedGame(builder, 16, 10**6) for builder in builders]
     occupied = arena.SignGame(16, 10**6)
     for asked, cell in np.random.default_rng(seed).integers(1, 17, (200, 2)).tolist():
         assert games[0].sign_for(asked) == games[1].sign_for(asked)
         if not occupied.board[cell]:
             occupied.place(cell, sign := games[0].play(cell))
             assert games[1].play(cell) == sign
+
+
+def test_a_subclass_does_not_inherit_the_right_to_branch():
+    """A copy made by its parent's `branch` would lose what the subclass adds."""
+
+    class Contrary(Recursive):
+        def label(self, board, cell):
+            assert board.is_legal(cell)
+            return -super().label(board, cell)
+
+    assert ReducedGame(lambda: Contrary(8), 8, 100).play(3) == -1
+
+
+@pytest.mark.parametrize(("answer", "legal"), [(np.int8(-1), True), (0, False), (True, False)])
+def test_the_answers_of_a_labeler_that_ignores_the_board_are_checked(answer, legal):
+    """By the referee's rules."""
+
+    class Blind:
+        ignores_board = True
+
+        def label(self, board, cell):
+            return answer
+
+        def branch(self, cell):
+            return self
+
+    game = ReducedGame(Blind, 8, 100)
+    if legal:
+        assert game.play(3) == -1
+    else:
+        with pytest.raises(arena.exceptions.IllegalMoveError, match="expected the sign"):
+            game.play(3)
+
+
+@given(SEEDS)
+def test_a_reduced_transcript_is_a_legal_game(seed):
+    """Its board holds every sign of the real one, and no move is cancelled by the next."""
+    game = ReducedGame(lambda: build("labeler", "random", seed), 12, 10**6)
+    real = arena.SignGame(12, 10**6)
+    for cell in np.random.default_rng(seed).integers(1, 13, 100).tolist():
+        if real.board[cell]:
+            continue
+        real.place(cell, game.play(cell))
+        reduced, last = arena.SignGame(12, 10**6), None
+        for pointed, sign in game.moves:
+            assert last not in reduced.place(reduced.checked_cell(pointed), sign)
+            last = pointed
+        assert all(held in (0, kept) for held, kept in zip(real.board, reduced.board, strict=True))
 
 
 def test_a_cancelled_move_is_rewound():
