@@ -15,7 +15,10 @@ from arena._engine.kinds import SCALARS
 from arena.exceptions import CompileError
 
 python_helpers: dict[int, object] = {}  # by the handles that compiled code holds
-_BOXED = (types.Boolean, types.Number, types.NoneType, types.UnicodeType, types.Array)
+_BOXED = (
+    *(types.Boolean, types.Number, types.NoneType, types.UnicodeType),
+    *(types.Array, types.NumPyRandomGeneratorType, types.NumberClass),
+)
 
 
 def place_of(file: str, line: int) -> str:
@@ -31,12 +34,14 @@ class PythonCall(NamedTuple):
     described: str
 
     def __call__(self, *arguments: Any) -> Any:
-        if self.keywords:
-            count = len(self.keywords)
-            named = dict(zip(self.keywords, arguments[-count:], strict=True))
-            result = self.function(*arguments[:-count], **named)
-        else:
-            result = self.function(*arguments)
+        try:
+            if count := len(self.keywords):
+                named = dict(zip(self.keywords, arguments[-count:], strict=True))
+                result = self.function(*arguments[:-count], **named)
+            else:
+                result = self.function(*arguments)
+        except CompileError as refusal:
+            raise CompileError(self.described.replace("{}", str(refusal), 1)) from None
         if type(result) is self.expected and (type(result) is not int or abs(result) < 2**63):
             return result
         if self.expected is None:
@@ -63,12 +68,18 @@ class _HelperMethod(NamedTuple):
         return getattr(python_helpers[handle], self.name)(*arguments)
 
 
+class _ArrayOf(NamedTuple):
+    dtype: Any
+    dimensions: int
+    layout: str
+
+
 def _expectation(kind: Any) -> Any:
     """What Python must return for compiled code to take it as this type. KeyError: nothing does."""
     if isinstance(kind, types.BaseTuple):
-        return [*map(_expectation, kind)]
+        return tuple(map(_expectation, kind))
     if isinstance(kind, types.Array):
-        return as_dtype(kind.dtype), kind.ndim, kind.layout
+        return _ArrayOf(as_dtype(kind.dtype), kind.ndim, kind.layout)
     plain = {numba_kind: python_kind for python_kind, numba_kind in SCALARS.items()}
     plain |= {types.none: None, types.unicode_type: str}  # type: ignore[dict-item]
     if isinstance(kind, types.Number) and kind not in plain:
@@ -77,16 +88,12 @@ def _expectation(kind: Any) -> Any:
 
 
 def _is_as_expected(value: Any, expected: Any) -> bool:
-    if isinstance(expected, list):
+    if isinstance(expected, _ArrayOf):
+        is_alike = isinstance(value, np.ndarray) and (value.dtype, value.ndim) == expected[:2]
+        return is_alike and (expected.layout == "A" or value.flags[expected.layout])
+    if isinstance(expected, tuple):
         is_alike = isinstance(value, tuple) and len(value) == len(expected)
         return is_alike and all(map(_is_as_expected, value, expected))
-    if isinstance(expected, tuple):
-        dtype, dimensions, layout = expected
-        is_alike = isinstance(value, np.ndarray) and (value.dtype, value.ndim) == (
-            dtype,
-            dimensions,
-        )
-        return is_alike and (layout == "A" or value.flags[layout])
     if isinstance(value, int | np.int64) and expected in (int, float):
         return abs(int(value)) <= (2**63 - 1 if expected is int else 2**53)
     return isinstance(value, bool | np.bool_ if expected is bool else expected)

@@ -18,7 +18,8 @@ from arena._engine.seats import Seat
 from arena._games.calibration import Information, PlayBlock, round_loop
 from arena._games.protocols import Floats
 from arena._games.tape import Tape
-from arena.exceptions import CompileError
+from arena._text import describe_error
+from arena.exceptions import CompileError, IllegalMoveError
 
 _refusals: dict[tuple[Any, ...], str] = {}
 _OWN_FOLDERS = (Path(__file__).parent.parent, Path(numba.__file__).parent)
@@ -54,9 +55,13 @@ def compiled_engine(
         try:
             loop.call(*arguments, prediction_draws, outcome_draws)
             mirror.refuse_changes_by_helpers()
-        except CompileError as refusal:
+        except (IllegalMoveError, IndexError, MemoryError):
+            raise
+        except Exception as error:  # Python may not raise it, so it is no forfeit yet
             culprit = type(adversary if tape.side_in_play else forecaster).__name__
-            raise CompileError(f"{culprit} cannot be compiled: {refusal}") from None
+            is_refusal = isinstance(error, CompileError)
+            reason = error if is_refusal else f"compiled code raises {describe_error(error)}"
+            raise CompileError(f"{culprit} cannot be compiled: {reason}") from None
 
     return play_block
 

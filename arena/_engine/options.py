@@ -1,52 +1,22 @@
-"""How every function is compiled: with bounds checks, and refusing silent truncation."""
+"""How every function is compiled: with bounds checks, and by Python's rules."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
-from numba import types
-from numba.core import codegen, compiler, compiler_machinery, config, errors, ir, typed_passes
+from numba.core import codegen, compiler, compiler_machinery, config, typed_passes, untyped_passes
+
+from arena._engine.conversions import WidenConversions
+from arena._engine.lowering import FaithfulLowering
+from arena._engine.stores import RefuseUnfaithfulStores
+from arena._engine.unbound import WatchUnbound
 
 
-@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=True)
-class _RefuseNarrowing(compiler_machinery.AnalysisPass):  # type: ignore[misc]
-    """Numba would cut 0.5 to 0 to fit an integer field, where Python changes the field's type."""
-
-    _name = "arena_refuse_narrowing"
-
-    def __init__(self) -> None:
-        super().__init__()
-
-    def run_pass(self, state: Any) -> bool:
-        for block in state.func_ir.blocks.values():
-            for store in block.find_insts((ir.SetAttr, ir.SetItem, ir.StaticSetItem)):
-                target = state.typemap[store.target.name]
-                if isinstance(store, ir.SetAttr) and isinstance(target, types.StructRef):
-                    place, held = f"the field {store.attr!r}", target.field_dict[store.attr]
-                    if is_borrowed(target, store.attr):
-                        problem = f"{place} is an array, which only its own class may replace"
-                        raise errors.TypingError(problem, loc=store.loc)
-                elif isinstance(target, types.DictType | types.ListType):
-                    place, held = "a container", getattr(target, "value_type", None) or target.dtype
-                else:
-                    continue
-                given = types.unliteral(state.typemap[store.value.name])
-                if _width(given) > _width(held) > 0:
-                    raise errors.TypingError(
-                        f"{place} holds {held} and is given {given}; give it the wider type",
-                        loc=store.loc,
-                    )
-        return False
-
-
-def _width(kind: Any) -> int:
-    families = (types.Boolean, types.Integer, types.Float)
-    return next((rank for rank, family in enumerate(families, 1) if isinstance(kind, family)), 0)
-
-
-def is_borrowed(kind: Any, field: str) -> bool:
-    return isinstance(kind.field_dict[field], types.Array) and field not in kind.assigned
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+class _Lowering(typed_passes.NativeLowering):  # type: ignore[misc]
+    _name = "arena_lowering"
+    lowering_class = FaithfulLowering
 
 
 class _Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -86,7 +56,14 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
         self.state.library = _Part(self.state.targetctx.codegen(), "part")
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        passes.add_pass_after(_RefuseNarrowing, typed_passes.NopythonTypeInference)
+        passes.add_pass_after(WatchUnbound, untyped_passes.IRProcessing)
+        passes.add_pass_after(WidenConversions, untyped_passes.InlineClosureLikes)
+        passes.add_pass_after(RefuseUnfaithfulStores, typed_passes.PreLowerStripPhis)
+        passes.passes = [
+            (_Lowering if step is typed_passes.NativeLowering else step, description)
+            for step, description in passes.passes
+            if step is not typed_passes.NopythonRewrites  # it fuses array operators out of sight
+        ]
         passes.finalize()
         return [passes]
 

@@ -15,7 +15,8 @@ from numba.extending import NativeValue, intrinsic, lower_getattr, models, regis
 
 from arena._engine.kinds import kind_of
 from arena._engine.machine_code import routine
-from arena._engine.options import RUN_ONCE, is_borrowed
+from arena._engine.options import RUN_ONCE
+from arena._engine.stores import is_borrowed
 
 _MEMINFO = types.MemInfoPointer(types.voidptr)
 

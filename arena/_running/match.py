@@ -88,20 +88,29 @@ class Table:
     ) -> Outcome:
         """`engine` is python, compiled (or raise CompileError), or auto (compile if possible).
 
-        The compiler may refuse in the middle of a match. Then auto gives the reason to `notice`,
-        calls `withdraw` to take back the blocks consumed so far, and starts again in Python.
+        Compiled code may give up in the middle of a match. Then `withdraw` takes back the blocks
+        consumed so far, and the match starts again in Python: under auto to its end, with the
+        reason given to `notice`, and otherwise only to see whether Python fails in that round too.
         With `most_rounds`, only the match's opening is played.
         """
         rounds = min(fixture.size.rounds, most_rounds or fixture.size.rounds)
         try:
             return self._play(players, fixture, rounds, engine, consume)
         except CompileError as refusal:
-            if engine != AUTO:
+            if not self.tape.status[IS_COMPILED] and engine != AUTO:
                 raise
-            self.notice(f"{refusal}. It runs in Python")
+            reason, stopped_in = str(refusal), self.tape.current_round
         withdraw()
         fixture.seed_global_generators()
-        return self._play(players, fixture, rounds, PYTHON, consume)
+        outcome = self._play(
+            players, fixture, rounds if engine == AUTO else stopped_in, PYTHON, consume
+        )
+        if outcome.failure_round == stopped_in:  # the strategy's fault, not the compiler's
+            return outcome
+        if engine != AUTO:
+            raise CompileError(reason)
+        self.notice(f"{reason}. It runs in Python")
+        return outcome
 
     def _play(
         self,

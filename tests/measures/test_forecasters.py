@@ -40,7 +40,7 @@ def test_the_kernel_tree_stays_shallow():
     for point in np.linspace(0, 1, 2048).tolist():
         sums.add(point, 1.0)
     nodes, depth = np.arange(1, 2049), 0
-    while (nodes != NONE).any():
+    while len(nodes := nodes[nodes != NONE]):
         nodes, depth = sums.parents[nodes], depth + 1
     assert depth <= 3 * 11
 
@@ -181,7 +181,8 @@ def test_platt_takes_online_newton_steps(step, leaves_disc):
             np.array([logit(np.clip(base, 1e-5, 1 - 1e-5)), 1]),
             int(rng.random() < base**2),
         )
-        assert (prediction := forecaster.predict()) == pytest.approx(expit(theta @ x), abs=1e-4)
+        prediction = forecaster.predict()
+        assert prediction == pytest.approx(expit(theta @ x), abs=1e-4)
         forecaster.observe(prediction, outcome)
         gradient = (prediction - outcome) * x
         curvature += np.outer(gradient, gradient)
