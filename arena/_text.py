@@ -23,6 +23,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     wanted = fold(word)[:200]
     near = difflib.get_close_matches(wanted, by_folded, n=1, cutoff=_NEAR)
     near += [name for name in by_folded if len(wanted) > 2 and f"_{wanted}" in f"_{name}"]
+    near += [name for name in by_folded if name.startswith(wanted) and len(name) <= 4 * len(wanted)]
     names = list(by_folded.values())
     listed = ", ".join(names[:_MOST_LISTED] + ["..."] * (len(names) > _MOST_LISTED))
     return (

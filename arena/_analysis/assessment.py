@@ -35,7 +35,7 @@ from arena.exceptions import InputError
 USUAL_BINS = 10
 FINE_POOLS = 4096
 _DRAWS, _FEWEST_DRAWS = 200, 5
-_BUCKETS_TO_DRAW, _SECONDS_TO_DRAW = 500_000, 10  # for a metric of unknown cost
+_BUCKETS_TO_DRAW, _SECONDS_TO_DRAW = 500_000, 3  # for a metric of unknown cost
 _MOSTLY_DISTINCT = 0.25  # fewer than four rows for each distinct forecast
 _DRIVEN_BY_ROUNDING = 1 / 3  # of the error
 

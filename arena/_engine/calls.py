@@ -43,7 +43,6 @@ _FROM_C = "acos asin atan atan2 cos cosh exp expm1 log log10 log1p log2 sin sinh
 _ARRAY_METHODS = {"all", "any", "argmax", "argmin", "copy", "max", "min", "ravel", "reshape"}
 _GENERATOR_METHODS = {"random", "integers"}
 _SET_METHODS = {"add", "clear", "discard", "remove"}
-_ASKS_THE_TYPE = isinstance, type, hasattr, getattr, hash, repr
 
 
 class Call(NamedTuple):
@@ -94,8 +93,6 @@ def call_function(call: Call, function: Any) -> Any:
             return call.numbas()
         call.site.refuse(f"{getattr(function, '__name__', function)} is unknown to compiled code")
     module, name = named
-    if function in _ASKS_THE_TYPE:
-        call.site.refuse(f"{name} depends on types, which differ in compiled code")
     if function is not len and any(isinstance(kind, types.Set) for kind in call.kinds):
         call.site.refuse(f"{name} depends on the order of a set, which differs in compiled code")
     if name in _EXACT.get(module, "").split():

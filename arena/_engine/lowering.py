@@ -118,9 +118,8 @@ class FaithfulLowering(lowering.Lower):  # type: ignore[misc]
         return self._site.cast(Value(returns, result), resty)
 
     def _method_name(self, variable: Any) -> str:
-        for block in self.func_ir.blocks.values():
-            made = block.find_variable_assignment(variable.name)
-            if made is not None:
-                value = made.value
-                return str(value.attr) if isinstance(value, ir.Expr) else self._method_name(value)
-        self._site.refuse("a method must be called where it is looked up")
+        blocks = self.func_ir.blocks.values()
+        value = next(
+            filter(None, (b.find_variable_assignment(variable.name) for b in blocks))
+        ).value
+        return self._method_name(value) if isinstance(value, ir.Var) else str(value.attr)

@@ -62,7 +62,13 @@ def _moves(match: MatchResult, width: int, limit: int) -> tuple[list[dict[str, A
             picture = " ".join(map(str, removed[:8])) + " ..." * (len(removed) > 8)
         cells.append([str(now), str(cell), board[cell], str(len(board)), picture])
     drawn = width <= _WIDEST_BOARD
-    header = ["round", "cell", "sign", "kept", "board" if drawn else "erased cells"]
+    header = [
+        "round",
+        "cell",
+        "sign",
+        "kept",
+        "board (x: just erased)" if drawn else "erased cells",
+    ]
     title = f"The first {len(rows):,} of {match.rounds_played:,} moves (--limit shows more)"
     title = title if len(rows) < match.rounds_played else "Every move"
-    return rows, Section(title, header, cells, frozenset([0, 1, 3]), ["x: just erased."] * drawn)
+    return rows, Section(title, header, cells, frozenset([0, 1, 3]))

@@ -27,7 +27,7 @@ from arena._tournament.schedule import Match
 from arena.exceptions import StoreError
 
 _COMMIT_SECONDS = 0.5
-_MATCHES_OF_A_PAIRING = 8  # what the engine may count on, when it weighs compiling
+_MATCHES_OF_A_PAIRING = 64  # what the engine may count on, when it weighs compiling
 
 
 @attrs.frozen

@@ -162,7 +162,7 @@ def _paired(schedule: Schedule, repetitions: Sequence[int], complete: bool) -> S
     if complete and not matches:
         raise InputError(f"there is nothing to play; {_why_idle(schedule, exclusions)}")
     entries = [*firsts, *seconds]
-    notes = [*schedule.resolver.record_notes(), *_notes_on(entries, matches)]
+    notes = [*schedule.resolver.record_notes(), *_notes_on(entries, matches, exclusions)]
     return attrs.evolve(
         schedule, entries=entries, matches=matches, exclusions=exclusions, notes=notes
     )
@@ -176,11 +176,14 @@ def _why_idle(schedule: Schedule, exclusions: list[Exclusion]) -> str:
     return (causes[0] if causes else "every size is above some max_size") + absent
 
 
-def _notes_on(entries: list[Entry], matches: list[Match]) -> Iterator[str]:
+def _notes_on(
+    entries: list[Entry], matches: list[Match], exclusions: list[Exclusion]
+) -> Iterator[str]:
     busy = {match.first for match in matches} | {match.second for match in matches}
     for entry in entries:
         if entry not in busy:
-            yield f"{entry.label} plays no match: no size or no opponent suits it"
+            reasons = (e.reason for e in exclusions if entry.label in (e.first, e.second))
+            yield f"{entry.label} plays no match: {next(reasons, 'no size suits it')}"
         if (doubt := doubt_about_division(entry.entrant.cls, entry.entrant.role)) and doubt.grave:
             yield f"{entry.label}: {doubt.text}"
 

@@ -33,4 +33,4 @@ def test_list_gives_role_division_parameters_and_source():
         "labeler=recursive, h=none",
         "paper",
     )
-    assert rows["tournament", "quick"]["summary"] in cli("list").stdout
+    assert rows["tournament", "quick"]["summary"] in " ".join(cli("list").stdout.split())

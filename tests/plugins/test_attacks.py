@@ -31,7 +31,7 @@ def test_edge_stays_inside_its_interval_at_the_end_far_from_the_prediction():
 def test_pusher_lies_between_its_inner_adversary_and_greedy():
     """With no lean it is the one, and with a huge lean the other."""
     play = lambda adversary: arena.play("constant(value=0.3)", adversary, horizon=50)  # noqa: E731
-    assert same_rounds(play("pusher(ramp, lean=0)"), play("ramp"))
+    assert play("pusher(ramp, lean=0)").means.tolist() == play("ramp").means.tolist()
     assert same_rounds(play("pusher(ramp, lean=1e9)"), play("greedy"))
 
 

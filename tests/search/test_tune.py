@@ -11,7 +11,7 @@ def value_in(row, name):
 
 def test_against_given_opponents_it_minimises_the_worst_of_them():
     """Between means of 0.2 and 1 the best constant is 0.6; their average would not tell."""
-    against = ["bernoulli(mean=0.2)", "bernoulli(mean=1)"]
+    against = ["bernoulli(mean=0.2)", "bernoulli(mean=1.0)"]
     row = arena.tune("constant", horizon=1000, against=against, trials=60, workers=1)[0]
     assert value_in(row, "value") == pytest.approx(0.6, abs=0.02)
     assert row.score == pytest.approx(400, abs=25) and row.opponents == against
