@@ -6,11 +6,12 @@ from arena_attacks.path import Path
 from arena_attacks.pusher import Pusher
 from arena_attacks.squeeze import Squeeze
 from arena_attacks.switch import Switch
+from arena_attacks.wedge import Wedge
 
 
 @arena.hookimpl
 def arena_adversaries() -> dict[str, type]:
-    return {"edge": Edge, "path": Path, "pusher": Pusher, "switch": Switch}
+    return {"edge": Edge, "path": Path, "pusher": Pusher, "switch": Switch, "wedge": Wedge}
 
 
 @arena.hookimpl

@@ -75,6 +75,10 @@ class Recursive:
         self.root = Interval(half, half, 0, self.first_guess)
 
     def label(self, board: arena.Board, cell: int) -> int:
+        return 1 if self.request(cell) <= 0 else -1
+
+    def request(self, cell: int) -> int:
+        """Count a request for the cell, and give the bias of the labeler that answers it."""
         node = self.root
         while node.half:
             if cell <= node.middle:
@@ -103,7 +107,7 @@ class Recursive:
                     break
                 child = node.start_half(cell, node.bias, self.first_guess)
             node = child
-        return 1 if node.bias <= 0 else -1
+        return node.bias
 
     def branch(self, cell: int) -> "Recursive":
         """A copy that can label this cell while this one stays as it is. Only a path is copied."""
