@@ -12,7 +12,8 @@ class PairedTree:
     Where it has no bias, `recursive` says plus, and a pointer that walks to the right keeps every
     sign. The solver shows that such a walk is worth only half its cells: with minus in the left
     cell of each pair and plus in the right, either cell erases its partner. This labeler does that
-    wherever the tree leans neither way. Its constants are tuned, and no bound is proved for them.
+    wherever the tree leans neither way. Most of its gain is from tuned constants, with which a
+    neglected half is biased almost at once. No bound is proved for them.
 
     Parameters
     ----------
@@ -22,10 +23,10 @@ class PairedTree:
     Examples
     --------
     >>> [
-    ...     arena.play("squeeze(patience=1)", name, cells=16, rounds=16).preserved
+    ...     arena.play("squeeze(patience=8)", name, cells=256, rounds=256).preserved
     ...     for name in ("paired_tree", "recursive")
     ... ]
-    [8, 12]
+    [37, 128]
     """
 
     ignores_board: ClassVar[bool] = True
@@ -33,10 +34,10 @@ class PairedTree:
     def __init__(
         self,
         cells: int,
-        lead: Annotated[float, arena.Range(1, 32, log=True)] = 2.0,
-        catch_up: Annotated[float, arena.Range(0.005, 0.95, log=True)] = 0.5,
+        lead: Annotated[float, arena.Range(1, 32, log=True)] = 1.2,
+        catch_up: Annotated[float, arena.Range(0.001, 0.95, log=True)] = 0.005,
         first_guess: Annotated[int, arena.Range(1, 16, log=True)] = 1,
-        growth: Annotated[float, arena.Range(0.01, 4, log=True)] = 1.0,
+        growth: Annotated[float, arena.Range(0.1, 16, log=True)] = 4.0,
     ) -> None:
         self.tree = Recursive(cells, lead, catch_up, first_guess, growth)
 
