@@ -40,7 +40,7 @@ def build(role, written, seed=0, **sizes):
 
 _forks = multiprocessing.get_context("forkserver")
 _forks.set_forkserver_preload(
-    ["arena._cli.main", "arena._api.run", "arena._report.page", "structlog"]
+    ["arena._cli.main", "arena._api.run", "arena._api.score", "arena._report.page", "structlog"]
 )
 
 

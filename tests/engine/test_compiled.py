@@ -17,13 +17,31 @@ BLIND += ["hedged(hart)", "hedged(spr)", "hedged(dai_fishelson)"]
 INFORMED = ["hart", "truthful", "spr", "dai_fishelson"]
 ANNOUNCING = ["ramp", "sidestepping(threshold=5)", "epochs", "uniform", "oblivious", "bernoulli"]
 OTHERS = ["contrarian", "greedy", f"replay({RECORD})"]
+# Each of these meets one opponent, since a strategy is compiled apart from its opponent.
+SINGLE = [
+    ("split_hedge", "wedge"),
+    ("split_rounding", "edge"),
+    ("foster_vohra(regret=neighbours)", "pusher"),
+    ("blackwell", "path(order=shuffled)"),
+    ("foster_1999", "switch"),
+    ("forecast_hedge", "qiao_zheng"),
+    ("hu_wu", "early_stopping(ramp)"),
+    ("k29", "informed_early_stopping(greedy)"),
+    ("one_step_ahead", "epochs"),
+    ("platt(frequency)", "ramp"),
+    ("step_hedge", "contrarian"),
+    ("swap_regret", "greedy"),
+    ("swap_regret(loss=kl)", "uniform"),
+]
 EVERY_PAIRING = [
     *itertools.product(BLIND, ANNOUNCING + OTHERS),
     *itertools.product(INFORMED, ANNOUNCING),
+    *SINGLE,
 ]
 COVERING = [
     *zip(BLIND, itertools.cycle(OTHERS + ANNOUNCING[::-1])),
     *zip(INFORMED, ANNOUNCING, strict=False),
+    *SINGLE,
 ]
 
 
