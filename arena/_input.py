@@ -61,7 +61,8 @@ class Problems:
 
 
 def positive(value: Any, expected: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not value > 0:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not value > 0:
         raise InputError(f"expected {expected} above 0, got {brief(value)}")
     return float(min(value, 10**12))
 

@@ -85,7 +85,7 @@ def print_table(title: str, header: Sequence[object], rows: Iterable[Sequence[ob
         if len(parts[-1]) > 1 and _width([*parts[-1], column]) > room:
             parts.append([first])
         parts[-1].append(column)
-    sections = []
+    sections: list[Section] = []
     for columns in parts:
         names, *lines = map(list, zip(*columns, strict=True))
         heading = f"{title} (continued)" if sections else title

@@ -24,7 +24,7 @@ def buckets_of(forecasts: Floats, outcomes: Ints) -> Buckets:
     ones, values = np.add.reduceat(happened, starts), keys[starts].view(float)
     del keys, happened
     rounds = np.diff(starts, append=len(forecasts))
-    return frozen_buckets(values, rounds, ones, ones)  # type: ignore[arg-type]
+    return frozen_buckets(values, rounds, ones, ones)
 
 
 def in_bins(buckets: Buckets, bins: int) -> Pools:

@@ -22,7 +22,8 @@ from arena._running.pool import Pool
 from arena._store import versions
 from arena._store.comparing import ending_of, same_ending, same_rounds
 from arena._store.reader import SETTLED, Reader, size_of
-from arena._tournament.schedule import Entry, Match, fingerprint_of
+from arena._tournament.entries import Entry, fingerprint_of
+from arena._tournament.schedule import Match
 from arena.exceptions import DamagedTranscriptError, InputError
 
 

@@ -65,7 +65,7 @@ def counted_opponents(table: ScoreTable, side: int) -> NDArray[np.bool_]:
     The error that an adversary or pointer forced stands, whatever it did in other matches.
     """
     failed = (table.facing(side, table.states) == states.FAULT + 1 - side).any(axis=(0, 2))
-    return np.logical_or(~failed, table.size.game.roles[side].minimises)
+    return np.asarray(~failed | table.size.game.roles[side].minimises)
 
 
 def ranking(scores: Scores, table: ScoreTable, side: int, role: Role) -> list[Row]:

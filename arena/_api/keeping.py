@@ -34,7 +34,7 @@ def verdicts(
         raise InputError("an engine is for a replay: add --replay")
     rows = list(verify_scores(reader))
     if replay:
-        rows += verify_by_replay(reader, [*map(os.fspath, plugins)], workers, engine)
+        rows += verify_by_replay(reader, [os.fspath(p) for p in plugins], workers, engine)
     return sorted(rows, key=lambda row: row.match_id or 0)
 
 

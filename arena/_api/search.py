@@ -26,7 +26,7 @@ from arena._search.family import Family
 from arena._search.trials import Venue, open_trials
 from arena._text import count_of, fold
 from arena._tournament.definition import size_given
-from arena._tournament.schedule import Entry
+from arena._tournament.entries import Entry
 from arena.exceptions import InputError
 
 _Path = str | os.PathLike[str]

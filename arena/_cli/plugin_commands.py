@@ -94,7 +94,7 @@ def _offered_by(point: "EntryPoint") -> Mapping[str, Command]:
             manager.register(point.load())
             if not manager.hook.arena_commands.get_hookimpls():
                 raise InputError("it has no function arena_commands marked @arena.hookimpl")
-            offered = next(iter(manager.hook.arena_commands()), {})
+            offered: dict[str, Any] = next(iter(manager.hook.arena_commands()), {})
         if not isinstance(offered, Mapping):
             raise InputError(f"arena_commands must return a dict, got {brief(offered)}")
     except (Exception, SystemExit) as error:

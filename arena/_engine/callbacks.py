@@ -81,7 +81,7 @@ def _expectation(kind: Any) -> Any:
     if isinstance(kind, types.Array):
         return _ArrayOf(as_dtype(kind.dtype), kind.ndim, kind.layout)
     plain = {numba_kind: python_kind for python_kind, numba_kind in SCALARS.items()}
-    plain |= {types.none: None, types.unicode_type: str}  # type: ignore[dict-item]
+    plain |= {types.none: None, types.unicode_type: str}
     if isinstance(kind, types.Number) and kind not in plain:
         return as_dtype(kind).type
     return plain[kind]
@@ -158,7 +158,7 @@ def helper_method(method: FunctionType, name: str) -> Callable[..., Any]:
             unpacked = zip(given, cgutils.unpack_tuple(builder, values[1]), strict=True)
             arguments = [(handle, values[0]), *unpacked]
             described = f"{method.__qualname__} promises {written} and returns {{}} {place}"
-            function = _HelperMethod(name)
+            function: Any = _HelperMethod(name)
             return call_python(context, builder, function, arguments, kinds[written], described)
 
         return kinds[written](handle, given), generate

@@ -16,7 +16,7 @@ class Row(types.Record):  # type: ignore[misc]
     def __init__(self, record: Any) -> None:
         fields = [(name, field._asdict()) for name, field in record.fields.items()]
         super().__init__(fields, record.size, record.aligned)
-        self.name = f"Row{self.name}"
+        self.name = f"Row{record.name}"
 
 
 register_model(Row)(models.RecordModel)

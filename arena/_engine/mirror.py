@@ -71,7 +71,7 @@ class Mirror:
         if isinstance(value, bool | np.bool_):
             return bool(value)
         if isinstance(value, int | np.int64):
-            if annotation is float and abs(value) <= 2**53:
+            if annotation is float and abs(int(value)) <= 2**53:
                 return float(value)
             return int(value) if -(2**63) <= value < 2**63 else _LEFT_OUT
         if isinstance(value, float):

@@ -38,7 +38,7 @@ class Seat:
         self.returns = move.returns
 
 
-_MOVES = {
+_MOVES: dict[tuple[str, int], Any] = {
     ("predict", 0): lambda strategy: as_forecast(strategy.predict()),
     ("predict", 1): lambda strategy, mean: as_forecast(strategy.predict(mean)),
     ("choose", 0): lambda strategy: as_mean(strategy.choose()),

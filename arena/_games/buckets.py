@@ -33,9 +33,9 @@ def _from_bytes(*columns: bytes) -> Buckets:
     return Buckets._make(map(np.frombuffer, columns, _COLUMN_TYPES))
 
 
-def frozen_buckets(prediction: Floats, rounds: Floats, ones: Floats, mean_sum: Floats) -> Buckets:
+def frozen_buckets(*columns: Floats | Ints) -> Buckets:
     """Buckets backed by bytes, which no metric can make writable."""
-    return _from_bytes(*_to_bytes((prediction, rounds, ones, mean_sum)))
+    return _from_bytes(*_to_bytes(columns))
 
 
 def calibration_error(buckets: Buckets) -> float:

@@ -80,8 +80,10 @@ def _distance_to_rising(values: Any, weights: Any) -> float:
 
 @cache
 def _compiled(function: Any) -> Any:
-    import numba
-
+    try:
+        import numba
+    except Exception:  # missing or broken: Python takes longer, and gives the same
+        return function
     return numba.njit(function)
 
 

@@ -1,7 +1,7 @@
 """The cells that the user has explained with `na` and `read_as`."""
 
 import shlex
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from arena._records import cells
 from arena._records.spec import RecordSpec, option
@@ -32,7 +32,8 @@ class Codes:
     def find(self, cell: str) -> Code | None:
         if not self.all:
             return None
-        for key in (cells.label_of(cell), *cells.amounts_by_mark(cell).values()):
+        keys: list[Any] = [cells.label_of(cell), *cells.amounts_by_mark(cell).values()]
+        for key in keys:
             if code := self._by_key.get(key):
                 self.met.add(code)
                 return code

@@ -126,7 +126,7 @@ def _sample(table: Table, column: str) -> Floats:
     texts = table.columns[column]
     rows = np.arange(0, len(texts), 1 + len(texts) // _SAMPLE_ROWS)
     numbers = np.array([cells.small_number(cells.plain(t)) for t in texts.take(rows).to_pylist()])
-    return numbers[np.isfinite(numbers)]
+    return np.asarray(numbers[np.isfinite(numbers)])
 
 
 def _look_like_decimal_odds(column: str, numbers: Floats) -> bool:
@@ -205,7 +205,7 @@ def _noisy_twins(distinct: Floats) -> dict[float, float]:
     singles = distinct.astype(np.float32)
     alike = np.flatnonzero(singles[:-1] == singles[1:])
     widened = alike[(singles[alike] == lower[alike]) | (singles[alike] == upper[alike])]
-    twins = {}
+    twins: dict[Any, Any] = {}
     for place in np.union1d(close, widened).tolist():
         pair = distinct[place : place + 2].tolist()
         for value in pair:

@@ -28,7 +28,8 @@ _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
     b"\x28\xb5\x2f\xfd": lambda packed: pa.CompressedInputStream(packed, "zstd"),
-} | {b"BZh%d" % level: bz2.open for level in range(1, 10)}
+    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
+}
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 _OTHER_KINDS = {
     b"SQLite format 3": "a database",

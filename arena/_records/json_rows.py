@@ -62,7 +62,8 @@ def _values(name: str, text: str, first_line: int) -> list[Any]:
             value, position = _DECODER.raw_decode(text, position)
             values.append(value)
     except json.JSONDecodeError as error:
-        line, near = first_line + error.lineno - 1, text[max(0, error.pos - 20) : error.pos + 20]
+        place = min(error.pos, len(text.rstrip()))  # an early end is on the last line with text
+        line, near = first_line + text.count("\n", 0, place), text[max(0, place - 20) : place + 20]
         problem = f"this is not valid JSON: {error.msg}, near {brief(near)}"
         raise InputError(f"{name}, line {line}: {problem}") from None
     except (RecursionError, ValueError) as error:
@@ -141,8 +142,8 @@ def _layouts(document: Any, depth: int = 3) -> Iterator[list[Any]]:
         indexes = dict.fromkeys(index for cells in tables.values() for index in cells)
         if len(indexes) * len(tables) <= 2 * sum(map(len, tables.values())):
             yield [{key: cells.get(i) for key, cells in tables.items()} for i in indexes]
-    for value in tables.values() if depth and len(tables) < 100 else ():
-        yield from _layouts(value, depth - 1)
+    for inner in tables.values() if depth and len(tables) < 100 else ():
+        yield from _layouts(inner, depth - 1)
     yield [document]
 
 

@@ -128,7 +128,7 @@ def stored_texts(values: Any) -> Texts:
     """Arrow spells a number with the fewest digits that tell it from its neighbours."""
     if pa.types.is_timestamp(values.type):
         values = values.cast(pa.timestamp(values.type.unit))  # in UTC, if it has a zone
-    chunks = []
+    chunks: list[Any] = []
     for start in range(0, len(values), _CHUNK_ROWS):
         part = values[start : start + _CHUNK_ROWS]
         try:

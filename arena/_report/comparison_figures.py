@@ -48,7 +48,8 @@ def sweep_figure(
         ends = np.array([[points[v][k] for k in ("score", "low", "high")] for v in own], float)
         ends[[points[value].status != COMPLETE for value in own]] = np.nan
         heights, lows, highs = np.where(np.isfinite(ends), ends, np.nan).T
-        look = style.look_at(place) | ({"linestyle": ""} if named else {})
+        look: dict[str, Any] = style.look_at(place)
+        look |= {"linestyle": ""} if named else {}
         if named:
             xs += (place - (len(lines) - 1) / 2) * min(0.1, 0.6 / len(lines))
             axes.vlines(xs, lows, highs, look["color"], linewidth=1.3)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import lines, patches, ticker
@@ -19,7 +19,7 @@ from arena._results.transcript import Transcript
 
 _MOST_ROUNDS_DRAWN, _MOST_BLOCKS_READ, _MOST_BARS = 4000, 256, 120
 _MEAN, _PREDICTION, _TOO_HIGH, _TOO_LOW = "#000000", *(style.COLOURS[i] for i in (5, 1, 2))
-_BIAS = {"color": "black", "marker": "|", "markersize": 4, "linestyle": ""}
+_BIAS: dict[str, Any] = {"color": "black", "marker": "|", "markersize": 4, "linestyle": ""}
 
 
 class Loss(NamedTuple):
@@ -115,7 +115,7 @@ def _draw_errors(axes: Axes, buckets: Buckets) -> None:
     thickness = float(np.clip(70 / len(heights), 1, 4))
     for colour, part in ((_TOO_HIGH, np.maximum(errors, 0)), (_TOO_LOW, np.minimum(errors, 0))):
         axes.hlines(heights, 0, np.bincount(places, part), colour, linewidth=thickness)
-    axes.plot(np.bincount(places, biases), heights, **_BIAS | {"markersize": thickness + 1})
+    axes.plot(np.bincount(places, biases), heights, **{**_BIAS, "markersize": thickness + 1})
     axes.axvline(0, color="#999999", linewidth=0.6, zorder=0)
     axes.set_title(f"error {total}; bias alone {bias}", size=8.5)
     axes.set(xlabel="final error, " + ("pooled" if pooled else "by prediction"))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps, colors, patches
@@ -133,7 +134,8 @@ def growth_figure(scores: Scores, family: Family, role: Role, against: str | Non
         lines += axes.plot(sizes, means, **look)
         style.add_band(axes, sizes, np.maximum(lows, floor), highs, look, crowding)
         if curve.apart:
-            axes.plot(*apart[:2], **look | {"linestyle": "", "markersize": 7, "fillstyle": "none"})
+            hollow: dict[str, Any] = {"linestyle": "", "markersize": 7, "fillstyle": "none"}
+            axes.plot(*apart[:2], **look | hollow)
     if scores.measure == CALIBRATION.score and len(family.tables) > 1:
         start = np.nanmin(everything[1] / np.sqrt(everything[0] / min(family.tables))) / 2
         _add_reference_slopes(axes, min(family.tables), max(family.tables), start)

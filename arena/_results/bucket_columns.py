@@ -17,7 +17,7 @@ class BucketColumns(Buckets):
     __slots__ = ()
 
     @property  # type: ignore[misc]
-    def __class__(self) -> type:  # type: ignore[override]
+    def __class__(self) -> type:
         return dict if _a_data_frame_asks() else BucketColumns  # isinstance believes this
 
     def __iter__(self) -> Iterator[Any]:

@@ -8,6 +8,7 @@ import attrs
 from arena._games.buckets import Buckets
 from arena._games.protocols import Floats, Ints
 from arena._games.roles import Size
+from arena._results.bucket_columns import as_columns
 from arena._results.row import Row
 from arena._results.transcript import Transcript
 from arena.exceptions import InputError
@@ -45,7 +46,7 @@ class MatchResult:
     traceback: str | None
     metrics: dict[str, float | None]
     checkpoints: dict[int, float]
-    buckets: Buckets | None  # None past the limit on bucket rows
+    buckets: Buckets | None = attrs.field(converter=as_columns)  # None if too many
     _transcript: Transcript | None
 
     def __repr__(self) -> str:

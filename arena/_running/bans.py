@@ -49,6 +49,7 @@ class Strikes:
 
     def bans_after(self, match: Match, outcome: Outcome) -> Iterator[Ban]:
         """The wider one first."""
+        who: tuple[Entry, ...]
         pairing = match.first, match.second
         if outcome.status == OK and self._strikes:
             for who in (pairing, pairing[:1], pairing[1:]):

@@ -152,7 +152,8 @@ class Pool:
 
     def cancel(self, unwanted: Callable[[Task], bool]) -> list[int]:
         """Take these tasks out of the present call, even if they have begun. Gives their keys."""
-        keys, jobs = [], []
+        keys: list[int] = []
+        jobs = []
         for number, job in list(self._open.items()):
             if dropped := {key for key, task in job.tasks.items() if unwanted(task)}:
                 keys += dropped

@@ -1,6 +1,6 @@
 """Timing a task from outside, by sampling its tape and its process."""
 
-from collections import Counter
+from collections import defaultdict
 from typing import NamedTuple
 
 from arena._games.tape import COMPILING, MEASURING, REFEREE, TURN, Tape
@@ -45,7 +45,7 @@ class _Clock:
 
     def __init__(self, limit: float, name: str) -> None:
         self._limit, self._name = limit, name
-        self._playing: dict[int | None, float] = Counter()  # by side; None is the referee
+        self._playing: dict[int | None, float] = defaultdict(float)  # by side; None is the referee
         self._aside = {COMPILING: 0.0, MEASURING: 0.0}
         self._place: tuple[int | None, int] | None = None
         self._seconds_in_place = 0.0

@@ -18,7 +18,7 @@ from arena._search.findings import confirm, failure_row, repetitions_at
 from arena._search.search import Failure, Search
 from arena._search.trials import Trials
 from arena._text import count_of
-from arena._tournament.schedule import Entry
+from arena._tournament.entries import Entry
 from arena.exceptions import InputError
 
 _EXPLORING, _CHOOSING = 0.75, 0.88  # the shares of the time by which each ends

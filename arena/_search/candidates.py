@@ -7,7 +7,7 @@ import attrs
 
 from arena._search.family import Family, Point
 from arena._search.landmarks import Landmarks
-from arena._tournament.schedule import Entry
+from arena._tournament.entries import Entry
 
 
 @attrs.define(eq=False)

@@ -13,7 +13,8 @@ from arena._running.repeating import command_that_repeats
 from arena._search.catalogue import match_between
 from arena._search.task import Trial
 from arena._search.trials import Trials, Venue
-from arena._tournament.schedule import Entry, Match
+from arena._tournament.entries import Entry
+from arena._tournament.schedule import Match
 
 _FEWEST, _USUAL, _MOST = 4, 16, 64  # repetitions of the answer
 

@@ -73,7 +73,7 @@ class Proposer:
         return self._step_from(near, seen)
 
     def _pick(self, items: Sequence[_Item]) -> _Item:
-        return items[self._rng.integers(len(items))]
+        return items[int(self._rng.integers(len(items)))]
 
     def _random(self, name: str) -> Any:
         dimension = self._family.dimensions[name]

@@ -25,7 +25,8 @@ from arena._search.landmarks import Landmarks
 from arena._search.proposals import Proposer
 from arena._search.task import REFUSED, UNMEASURED, Trial
 from arena._search.trials import Trials
-from arena._tournament.schedule import Entry, Match
+from arena._tournament.entries import Entry
+from arena._tournament.schedule import Match
 from arena.exceptions import InputError
 
 _GENERATION = 16
@@ -90,7 +91,7 @@ class Search:
 
     def start_from(self, earlier: Iterable[Candidate]) -> None:
         """Try these first."""
-        self._unstarted[:0] = [(c.family, lambda c=c: c.point) for c in earlier]  # type: ignore[misc]
+        self._unstarted[:0] = [(c.family, lambda c=c: c.point) for c in earlier]
 
     def explore(self, trials: float, until: float) -> None:
         """Try candidates until there have been this many, or the time has come."""

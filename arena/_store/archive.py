@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from arena._games.buckets import Buckets
+from arena._results.bucket_columns import BucketColumns
 from arena._results.match_result import MatchResult, result_from
-from arena._results.row import Row
+from arena._results.row import Row, Rows
 from arena._results.transcript import Transcript
 from arena._store import schema
 from arena._store.listing import list_matches
@@ -18,23 +19,23 @@ class Archive:
     def __init__(self, path: Path) -> None:
         self._reader = Reader.existing(path)
 
-    def tournaments(self) -> list[Row]:
+    def tournaments(self) -> Rows:
         """Each tournament as it was last run, with its file's text and the versions that ran it."""
         names = ("tournament", "game", "started_at", "finished_at", "definition")
-        return [
+        return Rows(
             Row({name: getattr(run, name) for name in names}, versions=json.loads(run.versions))
             for run in self._reader.tournaments()
-        ]
+        )
 
     def matches(
         self, tournament: str | None = None, *, stale: bool = False, **filters: Any
-    ) -> list[Row]:
+    ) -> Rows:
         """The rows of the result views, from every tournament unless one is named.
 
         Filter by forecaster, adversary, pointer, labeler (labels), game, division, horizon, cells,
         rounds, reuse, seed, repetition, status or at_fault.
         """
-        return list_matches(self._reader, {"tournament": tournament, **filters}, stale)
+        return Rows(list_matches(self._reader, {"tournament": tournament, **filters}, stale))
 
     def match(self, match_id: int) -> MatchResult:
         reader = self._reader
@@ -59,7 +60,7 @@ class Archive:
         """From the bucket rows; for a match with too many to keep, from its transcript."""
         match = self._reader.match(match_id)
         for _, buckets in self._reader.buckets([match.match_id]):
-            return buckets
+            return BucketColumns(*buckets)
         raise InputError(f"match {match_id} has no buckets: only a finished calibration match does")
 
     def checkpoints(self, match_id: int) -> dict[int, float]:

@@ -40,8 +40,9 @@ def open_editor(path: Path) -> Iterator["Editor"]:
 class Editor:
     def __init__(self, connection: sa.Connection, path: Path) -> None:
         self.connection, self.path = connection, path
-        self._driver: Any = connection.connection.driver_connection
-        self.journal = Journal(self._driver, path.resolve())
+        driver: Any = connection.connection.driver_connection
+        self._driver = driver
+        self.journal = Journal(driver, path.resolve())
 
     @contextmanager
     def transaction(self) -> Iterator[sa.Connection]:

@@ -55,7 +55,7 @@ def _bindable(value: Any) -> Any:
     # A subclass, such as an enum of the user's, is unknown to the child.
     for kind, exact in ((int, int.__int__), (float, float.__float__), (str, str.__str__)):
         if isinstance(plain, kind):
-            return exact(plain)
+            return exact(plain)  # type: ignore[arg-type]
     raise InputError(f"a query's parameter must be one number, text or None, not {brief(value)}")
 
 

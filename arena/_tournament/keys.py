@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -79,7 +79,7 @@ def listed(value: Any) -> tuple[Any, ...]:
     """The items of a list; a lone item counts as a list of one."""
     if isinstance(value, str | Mapping | type) or not isinstance(value, Iterable):
         return (value,)
-    if hasattr(value, "__len__") and len(value) > limits.MAX_MATCHES:
+    if isinstance(value, Sized) and len(value) > limits.MAX_MATCHES:
         raise InputError(f"that makes more than {limits.MAX_MATCHES:,} matches")
     return tuple(value)
 

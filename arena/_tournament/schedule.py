@@ -21,7 +21,6 @@ from arena._limits import MAX_MATCHES
 from arena._plugins.registry import Registry
 from arena._tournament.definition import Tournament, folder_of, game_of, keys_of, sizes_of
 from arena._tournament.entries import Absentee, Entry
-from arena._tournament.entries import fingerprint_of as fingerprint_of
 from arena._tournament.keys import AttackPlan, Listing
 from arena._tournament.rosters import enter
 from arena._tournament.submissions import enter_submissions, submitted_files

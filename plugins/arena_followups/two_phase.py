@@ -12,7 +12,7 @@ from attrs.validators import gt, le
 import arena
 
 RHO, KAPPA, DELTA = 0.0164237243, 0.4148723339, 9.4880928733
-_SHARE = [gt(0), le(1)]
+_SHARE = [gt(0.0), le(1.0)]
 
 
 @attrs.define(on_setattr=attrs.setters.NO_OP)

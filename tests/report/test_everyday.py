@@ -44,7 +44,7 @@ def test_latex_has_booktabs_rules_and_the_report_no_path(quick):
 def test_a_failed_entrant_is_never_the_winner_and_no_interval_is_negative():
     """Even where nobody else plays in its division."""
     keys = {"forecasters": ["saboteur(raise)"], "plugins": [FAULTY], "repetitions": 2}
-    assert " wins" not in cli("run", write_tournament(**keys), status=1).stdout
+    assert "Nobody wins" in cli("run", write_tournament(**keys), status=1).stdout
     run(name="tiny", horizons=[3], adversaries=["bernoulli"], repetitions=2)
     assert min(row.low for row in arena.Store().standings(metric="l2_calibration_error")) == 0
 

@@ -14,7 +14,6 @@ import numpy as np
 import pytest
 
 import arena
-from arena._results.bucket_columns import as_columns
 from tests.support import (
     COMMAND,
     FAULTY,
@@ -222,7 +221,7 @@ def test_buckets_go_into_data_frames_as_columns_and_stay_a_tuple():
     import pandas
     import polars
 
-    buckets = as_columns(arena.play("hart", "ramp", horizon=1000).buckets)
+    buckets = arena.play("hart", "ramp", horizon=1000).buckets
     wanted = {name: column.tolist() for name, column in buckets._asdict().items()}
     assert pandas.DataFrame(buckets).to_dict("list") == wanted
     assert polars.DataFrame(buckets).to_dict(as_series=False) == wanted
