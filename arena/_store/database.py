@@ -37,7 +37,7 @@ def engine_for(path: Path, writing: bool) -> sa.Engine:
     real = path.resolve()
 
     def connect(uri: str) -> sqlite3.Connection:
-        return sqlite3.connect(uri, BUSY_SECONDS, uri=True, isolation_level=None)
+        return sqlite3.connect(uri, timeout=BUSY_SECONDS, uri=True, isolation_level=None)
 
     def create() -> sqlite3.Connection:
         if not writing:

@@ -31,5 +31,5 @@ def board(
         while not game.over and (cell := game.checked_cell(first.point(game.board))):
             game.place(cell, *game.checked_move(second.label(game.board, cell), cell))
             signs = (game.board[place] for place in range(1, game.cells + 1))
-        rows.append({"cell": cell, "board": "".join(".+-"[sign] for sign in signs)})
+            rows.append({"cell": cell, "board": "".join(".+-"[sign] for sign in signs)})
     commands.print_rows(rows, as_json)
