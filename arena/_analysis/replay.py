@@ -52,7 +52,7 @@ def verify_by_replay(
         first, second = map(entry, roles, (stored.first_entrant, stored.second_entrant))
         if isinstance(first, str) or isinstance(second, str):
             raise InputError(first if isinstance(first, str) else second)
-        engine_for((first.entrant, second.entrant), stored.rounds, engine)
+        engine_for((first.entrant, second.entrant), size_of(stored), stored.rounds, engine)
         return Match(first, second, size_of(stored), stored.seed, stored.repetition)
 
     stored = {match.match_id: match for match in stored_matches(reader)}

@@ -98,7 +98,8 @@ def play_here(
         if schedule.tournament.transcripts:
             blocks.append(encode(block, table.tape.rounds_flushed + 1))
 
-    engine = engine_for(pair, match.size.rounds, PYTHON if debug and engine == AUTO else engine)
+    asked = PYTHON if debug and engine == AUTO else engine
+    engine = engine_for(pair, match.size, match.size.rounds, asked)
     with global_generators_kept:
         fixture.seed_global_generators()
         try:

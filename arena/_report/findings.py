@@ -27,6 +27,9 @@ def findings_text(rows: Sequence[Row], tuned: bool) -> str:
         if tuned and len(met := scored[0].opponents) > 1:
             lines += ["", "Its opponents were:", *(_INDENT + opponent for opponent in met)]
         lines += ["", "To see one of these matches:", scored[0].command]
+        if size.game == CALIBRATION:
+            lines += ["Add --db loss.db to it for a picture of why it lost, from:"]
+            lines += ["arena plot loss --db loss.db -o loss.png"]
     return printable("\n".join(lines))
 
 

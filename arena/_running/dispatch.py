@@ -22,15 +22,20 @@ from arena.exceptions import CompileError, InputError, ParameterError
 
 _BATCH_ROUNDS, _BATCH_MATCHES = 2**15, 200
 _TRIAL_SECONDS = 30.0
+_SET_UPS_IN_A_LOAD = 256  # setting a compiled match up takes a millisecond or two
 
 
-def engine_for(pair: tuple[Entrant, Entrant], rounds: int, asked: str) -> str:
-    """What to tell the table. Auto compiles only a pairing with enough rounds to repay it."""
+def engine_for(pair: tuple[Entrant, Entrant], size: Size, in_all: int, asked: str) -> str:
+    """What to tell the table about a match, of a pairing that has `in_all` rounds to play.
+
+    Under auto, the pairing must repay loading its code, and the match must repay setting it up.
+    """
     if asked == PYTHON or pair[0].role not in CALIBRATION.roles:
         return PYTHON
     unmarked = pair[0].unmarked_class or pair[1].unmarked_class
     if asked == COMPILED and unmarked:
         raise CompileError(f"{unmarked.__name__} cannot be compiled: it lacks @arena.compiled")
+    rounds = min(in_all, _SET_UPS_IN_A_LOAD * size.rounds)
     if asked == AUTO and (unmarked or rounds < min(entrant.pays_from for entrant in pair)):
         return PYTHON
     return asked
@@ -92,10 +97,12 @@ class Dispatcher:
         groups: list[Group] = []
         for players in sorted(pairings, key=lambda players: -rounds[players]):
             keys = pairings[players]
-            engine = self._engine_for(matches[keys[0]], rounds[players])
-            tasks = []
+            tasks, engines = [], dict[Size, str]()
             for key in keys:
-                limit = time_limit(self._timeout, matches[key].size)
+                if (size := matches[key].size) not in engines:
+                    engines[size] = self._engine_for(matches[key], rounds[players])
+                engine = engines[size]
+                limit = time_limit(self._timeout, size)
                 tasks.append(
                     PlayTask(key, limit, players, fixture_of(matches[key]), engine, transcripts)
                 )
@@ -107,8 +114,8 @@ class Dispatcher:
     def _engine_for(self, match: Match, rounds: int) -> str:
         pair = match.first.entrant, match.second.entrant
         if self._engine == COMPILED and (match.first.submitted or match.second.submitted):
-            return engine_for(pair, MAX_HORIZON, AUTO)  # compiled if it can be
-        return engine_for(pair, rounds, self._engine)
+            return engine_for(pair, Size(None, MAX_HORIZON), MAX_HORIZON, AUTO)  # if it can be
+        return engine_for(pair, match.size, rounds, self._engine)
 
     def players(self, match: Match) -> tuple[int, int]:
         """Their places in the cargo."""

@@ -2,6 +2,7 @@
 
 import ctypes
 import faulthandler
+import gc
 import mmap
 import os
 import pickle
@@ -19,6 +20,7 @@ from arena.exceptions import ArenaError, CompileError, InputError
 
 _PR_SET_PDEATHSIG = 1
 _PARCEL_SECONDS = 0.02
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000
 
 
 def main(tape_path: str) -> None:
@@ -91,6 +93,8 @@ def _serve(buffer: mmap.mmap, inbox: "queue.SimpleQueue[Any]", outbox: _Outbox) 
         table = Table(Tape(buffer), outbox.notice, interruptions=())
         players, metrics = pickle.loads(inbox.get()).unpack()
         workshop = Workshop(players, metrics, table, stream, lambda: outbox.send(Withdrawn()))
+        gc.freeze()  # what is loaded stays, and searching it for garbage slows every match
+        gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
         outbox.send(Returned(None))
         while True:
             tasks, workshop.dropped_metrics = pickle.loads(inbox.get())

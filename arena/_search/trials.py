@@ -147,7 +147,9 @@ class Trials:
             pickled((Player.of(first), Player.of(second)), self._places),
             (bool(first.changed), bool(second.changed)),
             fixture_of(match),
-            engine_for(pair, _MATCHES_OF_A_PAIRING * match.size.rounds, self.venue.engine),
+            engine_for(
+                pair, match.size, _MATCHES_OF_A_PAIRING * match.size.rounds, self.venue.engine
+            ),
         )
 
     def _keep(self, identity: str, match: Match, trial: Any) -> None:

@@ -1,18 +1,21 @@
 """The measurements. Each runs in an empty folder."""
 
 import contextlib
+import os
 import signal
 import sqlite3
 import statistics
 import subprocess
 import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import psutil
+import pyarrow.csv
 
 import arena
-from tests.benchmarks.measuring import Figure, command, speed_against_peer, stored_match, timed
+from tests.benchmarks.measuring import Figure, command, speed_against_peer, timed, whole_run
 from tests.support import COMMAND, write, write_tournament
 
 LAPLACE = """
@@ -42,6 +45,7 @@ def engines():
     plugins = [write("laplace.py", LAPLACE)]
     for forecaster, engine, power, target in [
         ("laplace", "python", 20, 5),
+        ("frequency", "python", 23, 6),
         ("hart", "compiled", 26, 100),
         ("foster_hart", "compiled", 26, 100),
         ("spr", "compiled", 24, 25),
@@ -50,16 +54,43 @@ def engines():
         ("hedged(dai_fishelson)", "compiled", 22, 2),
     ]:
         keys = {"horizons": [2**power], "forecasters": forecaster, "adversaries": "ramp"}
+        keys |= {"plugins": plugins} if forecaster == "laplace" else {}
         work = f"`{forecaster}`, {engine}, T = 2^{power}"
-        yield speed_against_peer(work, target, 2**power, engine, plugins=plugins, **keys)
+        yield speed_against_peer(work, target, 2**power, engine, **keys)
+
+
+def champion():
+    keys = {"horizons": [2**20], "forecasters": "split_hedge"}
+    whole = min(whole_run("compiled", **keys) for _ in range(2))
+    speed = 2**20 / arena.Store().match(1).seconds
+    work, detail = "`split_hedge` at T = 2^20, in play", f"{whole:.1f} s in all"
+    yield Figure(work, speed, "rounds a second", 10**6, detail=detail)
+
+
+def jumping_means():
+    keys = {"horizons": [2**20], "forecasters": "dai_fishelson", "adversaries": "uniform"}
+    seconds = min(whole_run("auto", **keys) for _ in range(2))
+    yield Figure("`dai_fishelson` against `uniform`, T = 2^20", seconds, "s")
+
+
+def compiling():
+    keys = {"horizons": [100], "forecasters": "hedged(spr)"}
+    with mock.patch.dict(os.environ, ARENA_CACHE_DIR="empty"):
+        cold = whole_run("compiled", **keys)
+        warm, python = (
+            statistics.median(whole_run(engine, **keys) for _ in range(3))
+            for engine in ("compiled", "python")
+        )
+    work = "a short match of `hedged(spr)`: compiled less Python"
+    yield Figure(work, warm - python, "s", at_most=1.5, detail=f"{cold - python:.1f} s when cold")
 
 
 def sign_game():
     def keys(power):
         return {"boards": [[2**power, 2**power]], "pointers": "sweep", "labelers": "recursive"}
 
-    yield speed_against_peer("`recursive` against `sweep`, 2^18", 0.25, 2**18, "python", **keys(18))
-    small, large = (stored_match("python", **keys(power))[0] for power in (15, 18))
+    yield speed_against_peer("`recursive` against `sweep`, 2^18", 1, 2**18, "python", **keys(18))
+    small, large = (whole_run("python", **keys(power)) for power in (15, 18))
     yield Figure("the same, against its time at 2^15", large / small, "times", at_most=15)
 
 
@@ -72,13 +103,13 @@ def short_matches():
         "10,000 matches of 100 rounds",
         10_000 / seconds,
         "a second",
-        1000,
+        3000,
         detail=f"`hart`; {seconds:.1f} s in all",
     )
 
 
 def two_workers():
-    file = write_tournament(horizons=[2**19], repetitions=20, forecasters=["foster_hart"])
+    file = write_tournament(horizons=[2**18], repetitions=20, forecasters=["foster_hart"])
 
     def seconds(workers):
         Path("arena.db").unlink(missing_ok=True)
@@ -207,6 +238,16 @@ def reading_records():
     )
 
 
+def scoring_a_file():
+    rng = np.random.default_rng(0)
+    forecasts = rng.random(5 * 10**6)
+    outcomes = (rng.random(len(forecasts)) < forecasts).astype(int)
+    pyarrow.csv.write_csv(pyarrow.table({"p": forecasts, "y": outcomes}), "f.csv")
+    seconds, memory = command("score", "f.csv", "--forecast", "p", "--outcome", "y")
+    yield Figure("`arena score` on five million distinct forecasts", seconds, "s", at_most=15)
+    yield Figure("its memory", memory, "MB", at_most=1000)
+
+
 def solver():
     seconds, memory = command("solve", "--cells", 20, "--rounds", 40)
     yield Figure("solving 20 cells, 40 rounds", seconds, "s", at_most=30)
@@ -220,6 +261,7 @@ def large_solver():
     )
 
 
-MEASUREMENTS = [engines, sign_game, short_matches, two_workers, long_match, starting, interrupting]
-MEASUREMENTS += [standings, reading_transcripts, reading_records, solver]
+MEASUREMENTS = [engines, champion, jumping_means, compiling, sign_game, short_matches, two_workers]
+MEASUREMENTS += [long_match, starting, interrupting, standings, reading_transcripts]
+MEASUREMENTS += [reading_records, scoring_a_file, solver]
 SLOW = [billion_rounds, large_solver]

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import psutil
 
-import arena
-from tests.support import COMMAND, write
+from tests.support import COMMAND, write_tournament
 
 
 class Figure(NamedTuple):
@@ -40,9 +39,9 @@ def peer_speed():
     import axelrod
 
     def play():
-        axelrod.Match((axelrod.Random(), axelrod.GTFT()), turns=200_000, seed=1).play()
+        axelrod.Match((axelrod.Random(), axelrod.GTFT()), turns=100_000, seed=1).play()
 
-    return 200_000 / timed(play)
+    return 100_000 / timed(play)
 
 
 def command(*words):
@@ -66,41 +65,21 @@ def command(*words):
     return time.perf_counter() - started, max(peaks) / 1e6
 
 
+def whole_run(engine, **keys):
+    """The seconds of `arena run` on one match, with one worker and a new database."""
+    Path("arena.db").unlink(missing_ok=True)
+    return command("run", write_tournament(**keys), "--workers", 1, "--engine", engine)[0]
+
+
 def speed_against_peer(work, target, rounds, engine, **keys):
     """The middle one of three runs. The machine's speed drifts, so A is measured around each."""
+    if engine == "compiled":
+        whole_run(engine, **keys | {"horizons": [8]})  # fills the cache
     runs, peers = [], [peer_speed()]
     for _ in range(3):
-        net, whole = stored_match(engine, **keys)
+        seconds = whole_run(engine, **keys)
         peers.append(peer_speed())
         peer = statistics.mean(peers[-2:])
-        runs.append((rounds / net / peer, peer, net, whole))
-    speed, peer, net, whole = sorted(runs)[1]
-    detail = f"A = {peer:,.0f}; {net:.1f} s; whole run {whole:.1f} s, {speed * net / whole:.3g} A"
-    return Figure(work, speed, "A", target, detail=detail)
-
-
-def stored_match(engine, **keys):
-    """Seconds for a run of one match: without starting and compiling, and with them.
-
-    The first is the worker's time for the match, which holds checking, scoring and encoding, plus
-    everything from then until the run has committed and closed the file.
-    """
-    for old in Path().glob("arena.db*"):
-        old.unlink()
-    write("clock.py", CLOCK)
-    keys |= {"plugins": ["clock.py", *keys.get("plugins", [])]}
-    started = time.time()
-    arena.run(arena.Tournament(**keys), workers=1, engine=engine)
-    ended, match = time.time(), arena.Store().match(1)
-    assert (match.status, match.engine) == ("ok", engine)
-    return match.seconds + ended - match.metrics.get("clock", ended), ended - started
-
-
-CLOCK = """
-    import time
-    import arena
-
-    @arena.hookimpl
-    def arena_metrics():
-        return {"clock": lambda buckets: time.time()}
-"""
+        runs.append((rounds / seconds / peer, peer, seconds))
+    speed, peer, seconds = sorted(runs)[1]
+    return Figure(work, speed, "A", target, detail=f"A = {peer:,.0f}; {seconds:.1f} s")

@@ -209,10 +209,12 @@ def test_silent_truncation_and_unmarked_classes_are_refused():
 
 
 def test_auto_compiles_only_where_it_pays():
-    """By the rounds that a pairing has to play."""
+    """By the rounds that a pairing has to play, and never for a short match."""
     run(horizons=[2**21], forecasters=["hart", {"use": "truthful", "max_size": 2**20}])
-    run(name="small", horizons=[1000])
-    engines = arena.Store().sql("SELECT rounds, engine FROM matches JOIN results USING (match_id)")
+    run(name="small", horizons=[1000], repetitions=600)
+    engines = arena.Store().sql(
+        "SELECT DISTINCT rounds, engine FROM matches JOIN results USING (match_id)"
+    )
     assert [tuple(row.values()) for row in engines] == [(2**21, "compiled"), (1000, "python")]
 
 
