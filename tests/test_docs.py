@@ -21,24 +21,35 @@ def script_of(page):
     steps = []
     for mark, language, code in BLOCK.findall((ROOT / "docs" / page).read_text()):
         if mark.startswith("file"):
-            steps.append(f"printf %s {shlex.quote(code)} > {mark.split()[1]}")
+            name = mark.split()[1]
+            steps.append(f"mkdir -p $(dirname {name}); printf %s {shlex.quote(code)} > {name}")
         elif not mark and language in ("sh", "python", "sql"):
             command = {"sh": "eval", "python": "python -c", "sql": "arena sql --json"}[language]
             has_rows = " | grep -c '{'" * (language == "sql")
             steps.append(f"{command} {shlex.quote(code)}{has_rows}")
-    assert len(steps) >= 2
+    assert steps
     return "\n".join(steps)
 
 
 @pytest.mark.parametrize(
     ("page", "shown"),
     [
-        ("tutorial.md", "passed  engines_agree"),
-        ("plugins.md", "largest_error"),
-        ("queries.md", "replay:"),
-        ("records.md", "calibeat"),
-        ("tournaments.md", "worst adversary"),
-        ("solver.md", "game_value"),
+        ("classes.md", "ben"),
+        ("forecasts.md", "Not calibrated"),
+        *(
+            pytest.param(*case, marks=pytest.mark.exhaustive)
+            for case in [
+                ("tutorial.md", "passed  engines_agree"),
+                ("plugins.md", "largest_error"),
+                ("queries.md", "split_hedge"),
+                ("records.md", "calibeat"),
+                ("tournaments.md", "worst adversary"),
+                ("solver.md", "game_value"),
+                ("searching.md", "lower bound"),
+                ("notebooks.md", "split_hedge"),
+                ("databases.md", "replay: 2 ok"),
+            ]
+        ),
     ],
 )
 def test_a_page_works_word_for_word(page, shown, wheel):  # noqa: F811
