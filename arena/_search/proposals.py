@@ -57,6 +57,18 @@ class Proposer:
         for _ in range(_BLIND_ATTEMPTS):
             yield self._anywhere()
 
+    def at_weakest(self, leaders: Landmarks) -> list[Point]:
+        """If the family has one number to set, the mean at which the leader did most harm.
+
+        A leader that moves about may owe all its score to one place, where staying forces more.
+        """
+        if len(self._family.dimensions) != 1:
+            return []
+        [(name, number)] = self._family.dimensions.items()
+        if not isinstance(number, Number) or number.range.high > 1:
+            return []
+        return [{name: number.short(mean)} for mean in leaders.means[:1] if number.holds(mean)]
+
     def _anywhere(self) -> Point:
         return {name: self._random(name) for name in self._family.dimensions}
 

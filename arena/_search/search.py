@@ -126,6 +126,10 @@ class Search:
             if not self._unstarted and fresh:
                 return fresh  # their landmarks guide what follows
         seen = self._landmarks()
+        for family in self._open if self.ranking else ():
+            if len(fresh) < count:
+                points = self._proposers[family].at_weakest(self.ranking[0].landmarks)
+                fresh += filter(None, (self._candidate(family, point) for point in points))
         while len(fresh) < count and self._open:
             family = self._next_family()
             best = [candidate for candidate in self.ranking if candidate.family is family]

@@ -51,9 +51,10 @@ def test_a_result_is_an_ordinary_entrant_whose_matches_anyone_can_repeat():
     assert stored("SELECT count(*) FROM calibration_results") == 0
 
 
-def test_a_planted_weak_spot_is_found_among_all_installed_opponents():
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_planted_weak_spot_is_found_among_all_installed_opponents(seed):
     """Spending the whole match there costs over 0.6 a round."""
-    row = attack("blind_spot", horizon=500, trials=150)[0]
+    row = attack("blind_spot", horizon=500, trials=100, seed=seed)[0]
     assert row.score > 0.55 * 500
 
 
