@@ -84,6 +84,7 @@ def test_the_wheel_holds_only_its_own_packages(wheel):
     )
 
 
+@pytest.mark.exhaustive
 def test_quick_runs_in_an_empty_folder_when_installed_from_git(repository):
     """And the report finds its template."""
     variables = fresh_environment(f"git+{repository.as_uri()}")
@@ -98,6 +99,7 @@ def test_quick_runs_in_an_empty_folder_when_installed_from_git(repository):
     assert {row["status"] for row in rows} == {"ok"}
 
 
+@pytest.mark.exhaustive
 def test_the_example_distribution(wheel, repository):
     """Its strategies, metric and hook are found; two of them also play inside built-ins."""
     variables = fresh_environment(wheel, repository / "plugins/example") | {

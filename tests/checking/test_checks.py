@@ -143,10 +143,11 @@ def test_each_check_catches_its_mistake_and_says_what_to_change(strategy, check,
 @pytest.mark.parametrize(
     "role",
     [
-        "pointer",
-        "labeler",
         "metric",
-        *(pytest.param(role, marks=pytest.mark.exhaustive) for role in ("forecaster", "adversary")),
+        *(
+            pytest.param(role, marks=pytest.mark.exhaustive)
+            for role in ("forecaster", "adversary", "pointer", "labeler")
+        ),
     ],
 )
 def test_every_built_in_passes(role):

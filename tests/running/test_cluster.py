@@ -88,6 +88,7 @@ def test_a_worker_without_the_plugin_is_named_before_play(cluster, monkeypatch, 
     assert not Path("arena.db").exists()
 
 
+@pytest.mark.exhaustive
 def test_an_address_with_no_scheduler_is_bad_input():
     """The port is one that this test holds, and on which nothing listens."""
     with socket.socket() as held:

@@ -53,7 +53,9 @@ def stop(process, how):
     return workers
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize(
+    "how", [signal.SIGINT, pytest.param(signal.SIGKILL, marks=pytest.mark.exhaustive)]
+)
 def test_the_same_command_finishes_a_broken_run(how):
     """Stopped as the file appears and again in mid-play, it ends as an unbroken run does."""
     file = write_tournament(**SLOW)

@@ -95,6 +95,7 @@ def test_a_metric_steers_the_search():
     assert row.score == math.inf
 
 
+@pytest.mark.exhaustive
 def test_the_answer_depends_on_neither_workers_nor_stops(cluster):  # noqa: F811
     """And a larger budget plays only what is new."""
     keys = {"among": ["path", "edge", "pusher"], "trials": 50}

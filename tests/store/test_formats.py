@@ -76,13 +76,15 @@ def test_the_first_run_upgrades_format_1_and_keeps_all_of_it():
 
 @pytest.mark.parametrize("step", [9, pytest.param(1, marks=pytest.mark.exhaustive)])
 def test_an_upgrade_that_is_killed_leaves_format_1(step):
-    """At whichever statement. The next one succeeds."""
+    """At whichever statement before the commit. After it, the file is wholly of format 2."""
     before = dump(format_1())
+    upgrade(format_1("undisturbed.db"))
     for moment in itertools.count(step, step):
-        if not dies_at(moment, upgrade):
-            break
+        died = dies_at(moment, upgrade)
         assert arena.Store().match(4).forecaster == "coarse"
-        assert dump() == before
+        if not died or dump() != before:
+            break
+    assert dump() == dump("undisturbed.db")
     assert moment > 20 and execute("PRAGMA user_version") == [(2,)]
     assert_reads_as_released()
 
