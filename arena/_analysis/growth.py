@@ -113,7 +113,7 @@ def _worst_case_curve(
     points = {x: np.array([met[x][o] for o in counted if o in met[x]]) for x in sizes}
     notes = []
     if dropped := [o for o in anywhere if o in gaps]:
-        notes.append(f"without {some_of(dropped)}, whose scores are missing at some size")
+        notes.append(f"without {some_of(dropped)} among the opponents, for lack of some scores")
     if under_attack:
         notes.append("under attack" + ", without the sizes not attacked" * (len(sizes) < len(met)))
     elif attacked:
