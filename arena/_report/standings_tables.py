@@ -48,7 +48,8 @@ def summary_sections(scores: Scores) -> list[Section]:
             if len(opponents) > 1 and len(scores.divisions) == 1:
                 sections.append(_section(scores, table, other, opponents))
             elif len(opponents) > 1 and (best := opponents[0]).status == COMPLETE:
-                strongest = f"The {other.name} that does most against everybody: {best.entrant}."
+                strongest = f"The {other.name} that does most against everybody: {best.entrant}"
+                strongest += " (too close to call)." if best.tied_with_next else "."
                 sections[-1] = section._replace(notes=[*sections[-1].notes, strongest])
     return sections
 

@@ -26,6 +26,18 @@ def test_the_first_screen_is_one_screen(quick):
     assert re.search(r"split_hedge wins, \d+% below", quick[1]) and "arena attack" in quick[1]
 
 
+@pytest.mark.parametrize(
+    ("rival", "ending"),
+    [("bernoulli(0.91)", " (too close to call)."), ("bernoulli(0.5)", "bernoulli(0.9).")],
+)
+def test_the_strongest_adversary_is_named_no_more_firmly_than_the_scores_allow(rival, ending):
+    """With two divisions, a sentence stands for the adversaries' table."""
+    keys = {"forecasters": ["constant", "hart(grid=1)"], "horizons": [100], "repetitions": 4}
+    file = write_tournament(adversaries=["bernoulli(0.9)", rival], **keys)
+    printed = " ".join(cli("run", file).stdout.split())
+    assert re.search(r"against everybody: (.*?\)\.)", printed)[1].endswith(ending)
+
+
 @pytest.mark.parametrize("command", ["standings", "matrix", "exponents", "matches", "show 1"])
 def test_other_tables_fit_too(quick, command):
     """In 80 columns."""
