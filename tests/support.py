@@ -92,16 +92,20 @@ def write(name, text):
     return path
 
 
+def _with_defaults(keys):
+    if "boards" in keys:
+        return keys
+    return {"horizons": [50], "forecasters": ["hart"], "adversaries": ["ramp"]} | keys
+
+
 def write_tournament(name="t.toml", **keys):
-    keys = {"horizons": [50], "forecasters": ["hart"], "adversaries": ["ramp"]} | keys
+    keys = _with_defaults(keys)
     return write(name, "".join(f"{k} = {json.dumps(v, default=str)}\n" for k, v in keys.items()))
 
 
 def run(db="arena.db", workers=1, engine="auto", scheduler=None, **keys):
     """Run a tournament, by default of one short match, and return its summary."""
-    if "boards" not in keys:
-        keys = {"horizons": [50], "forecasters": ["hart"], "adversaries": ["ramp"]} | keys
-    tournament = arena.Tournament(**keys)
+    tournament = arena.Tournament(**_with_defaults(keys))
     return arena.run(tournament, db, workers=workers, engine=engine, scheduler=scheduler)
 
 
