@@ -73,7 +73,7 @@ def matrix(
     from arena._analysis import matrix as analysis
     from arena._api.store import scores_of
     from arena._cli.output import chosen_format, print_analysis
-    from arena._report.sections import matrix_section
+    from arena._report.matrix_tables import matrix_section
 
     format = chosen_format(format, as_json, with_sections=True)
     scores = scores_of(open_store(db, plugins), tournament, metric)

@@ -16,6 +16,7 @@ from arena._analysis.sweeps import sweeps, swept_parameters
 from arena._games.roles import CALIBRATION
 from arena._report import sections, style
 from arena._report.gallery import MOST_PANELS, Gallery
+from arena._report.matrix_tables import matrix_section
 from arena._report.paths import without_folders
 from arena._report.sections import Section
 from arena._report.standings_tables import LEGEND, standings_sections, verdict
@@ -110,7 +111,7 @@ def _size(gallery: Gallery, table: ScoreTable, featured: bool, mapped: bool) -> 
         "featured": featured,
         "standings": standings_sections(scores, table),
         "pictures": [_picture(*picture) for picture in pictures],
-        "matrix": sections.matrix_section(scores, table),
+        "matrix": matrix_section(scores, table),
     }
 
 

@@ -1,14 +1,17 @@
 """Analyses as tables for people. The terminal, HTML, Markdown and LaTeX all start from these."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from arena._analysis import matrix
-from arena._analysis.scores import Scores, ScoreTable
-from arena._games.roles import ADVERSARY, ROLES, Role
+from arena._games.roles import ADVERSARY, Role
 from arena._text import count_of
+
+if TYPE_CHECKING:  # a command that only prints should not wait for the store's libraries
+    from arena._analysis.scores import Scores, ScoreTable
 
 
 class Section(NamedTuple):
@@ -101,40 +104,6 @@ def section_of(
     places = frozenset(place for place, name in enumerate(kept) if name in numeric)
     rows = [list(row) for row in zip(*kept.values(), strict=True)]
     return Section(title, list(kept), rows, places, notes)
-
-
-def matrix_section(scores: Scores, table: ScoreTable) -> Section:
-    first, second = scores.game.roles
-    rows = matrix.pairings(scores, table)
-    cells = {(row[first.name], row[second.name]): matrix_cell(row) for row in rows}
-    firsts, seconds = (list(dict.fromkeys(side)) for side in zip(*cells, strict=True))
-    notes = equilibrium_sentences(matrix.equilibrium(scores, table))
-    notes += ["n/a: the two cannot meet."] * ("n/a" in cells.values())
-    notes += ["*: some matches failed or are unplayed."] * any("*" in c for c in cells.values())
-    return Section(
-        f"{place_name(scores, table)}: mean {in_words(scores.measure)}",
-        [first.name, *seconds],
-        [[marked(scores, first, a), *(cells.get((a, b), "") for b in seconds)] for a in firsts],
-        frozenset(range(1, len(seconds) + 1)),
-        notes,
-    )
-
-
-def matrix_cell(row: Any, digits: int = 4) -> str:
-    if row.status == "not applicable":
-        return "n/a"
-    return number(row.mean, digits) + ("" if row.status == "ok" else "*")
-
-
-def equilibrium_sentences(rows: Sequence[Any]) -> list[str]:
-    if rows[0].value is None:
-        return [f"No value as a zero-sum game: {rows[0].note}."]
-    sentences = [f"Value as a zero-sum game: {number(rows[0].value)}."]
-    for role, own in itertools.groupby(rows, lambda row: row.role):
-        weights = sorted((-r.weight, r.entrant) for r in own if (r.weight or 0) >= 5e-4)
-        mixture = ", ".join(f"{-weight:.1%} {entrant}" for weight, entrant in weights)
-        sentences.append(f"Optimal mix of {ROLES[role].plural}: {mixture}.")
-    return sentences + [f"{row.entrant} is {row.note}." for row in rows if row.note]
 
 
 def exponent_sections(rows: Sequence[Any]) -> list[Section]:

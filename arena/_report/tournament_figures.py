@@ -17,8 +17,9 @@ from arena._analysis.standings import ranking, sign_of
 from arena._games.protocols import Floats
 from arena._games.roles import CALIBRATION, Role
 from arena._report import style
+from arena._report.matrix_tables import matrix_cell
 from arena._report.paths import without_folders
-from arena._report.sections import division_name, in_words, matrix_cell, place_name
+from arena._report.sections import division_name, in_words, place_name
 from arena._report.terminal import one_line
 
 REFERENCE_SLOPES = {"1/2": 1 / 2, "0.54389": 0.54389, "2/3": 2 / 3}

@@ -125,6 +125,18 @@ def test_importing_the_library_configures_and_loads_nothing():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False [] False\n"
 
 
+@pytest.mark.parametrize(
+    ("word", "spared"),
+    [("--help", {"numpy", "sqlalchemy", "scipy"}), ("list", {"numba", "sqlalchemy", "scipy"})],
+)
+def test_a_quick_command_does_not_import_slow_libraries(word, spared):
+    command = [sys.executable, "-X", "importtime", "-m", "arena", word]
+    timings = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in timings.splitlines()}
+    assert "typer" in imported
+    assert not imported & spared
+
+
 def test_a_plugin_that_fails_validation_leaves_nothing_registered(monkeypatch):
     """Its good hook comes first, so that pluggy has taken that in when it finds the bad one."""
     write(
