@@ -128,8 +128,8 @@ class Search:
         seen = self._landmarks()
         for family in self._open if self.ranking else ():
             if len(fresh) < count:
-                points = self._proposers[family].at_weakest(self.ranking[0].landmarks)
-                fresh += filter(None, (self._candidate(family, point) for point in points))
+                aimed = self._proposers[family].at_weakest(self.ranking[0].landmarks)
+                fresh += filter(None, (self._candidate(family, point) for point in aimed))
         while len(fresh) < count and self._open:
             family = self._next_family()
             best = [candidate for candidate in self.ranking if candidate.family is family]
