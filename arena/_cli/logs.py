@@ -30,6 +30,8 @@ def set_up_logging(verbose: bool, as_json: bool) -> None:
     _asked["verbose"] |= verbose
     _asked["json"] |= as_json
     pending_set_up.append(_configure)
+    # It would print a traceback for a Ctrl-C that comes while a connection closes.
+    logging.getLogger("sqlalchemy.pool").addHandler(logging.NullHandler())
 
 
 def _configure() -> None:

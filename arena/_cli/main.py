@@ -51,6 +51,9 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
             resumable = [run.run, *search.COMMANDS]
             resume = " Finished matches are stored; the same command goes on from there."
             print("Interrupted." + resume * (command in resumable), file=sys.stderr)
+            # Once Ctrl-C has passed through an exec of text, as in making a dataclass, `python -m`
+            # ends by the signal though it was caught. Another exec makes Python forget that.
+            exec("")
             raise typer.Exit(130) from None
         except (ArenaError, OSError) as error:
             if not isinstance(error, ArenaError):

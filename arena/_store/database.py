@@ -47,7 +47,14 @@ def engine_for(path: Path, writing: bool) -> sa.Engine:
         connection.execute("PRAGMA foreign_keys = ON")
         return connection
 
-    return sa.create_engine("sqlite://", creator=create, poolclass=sa.NullPool)
+    engine = sa.create_engine("sqlite://", creator=create, poolclass=sa.NullPool)
+    sa.event.listen(engine, "handle_error", _keep_connection)
+    return engine
+
+
+def _keep_connection(context: sa.engine.ExceptionContext) -> None:
+    """SQLAlchemy closes a connection on Ctrl-C, but ours is sound, and must still end the log."""
+    context.is_disconnect = False
 
 
 @contextmanager

@@ -63,6 +63,8 @@ class Editor:
         self.journal.is_ahead = True
 
     def end(self) -> None:
+        with database.explained(self.path):
+            self._driver.rollback()  # Ctrl-C may have come just as a transaction began or ended
         self.journal.end()
         if self.journal.is_ahead:
             logger().warning(

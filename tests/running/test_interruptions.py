@@ -11,7 +11,7 @@ import pytest
 
 import arena
 from arena.exceptions import StoreError
-from tests.support import COMMAND, FAULTY, cli, contents, run, wait_until, write_tournament
+from tests.support import COMMAND, FAULTY, cli, contents, run, wait_until, write, write_tournament
 
 SLOW = {
     "forecasters": ["saboteur(none, pause=0.002)", "foster_hart"],
@@ -70,6 +70,39 @@ def test_the_same_command_finishes_a_broken_run(how):
     assert 0 < arena.run(file).played < 60
     arena.run(file, "unbroken.db")
     assert contents("arena.db") == contents("unbroken.db")
+
+
+@pytest.mark.parametrize("place", ["in_statement", "in_exec"])
+def test_ctrl_c_in_a_library_ends_the_command_cleanly(place):
+    """SQLAlchemy and Python each treat it specially, where it happens to land in them."""
+    write(
+        "interrupted.py",
+        f"""
+        import sqlalchemy as sa
+        from arena._cli.main import main
+        from arena._store.editing import Editor
+
+        def interrupt(*arguments):
+            raise KeyboardInterrupt
+
+        def in_statement(editor, versions):
+            sa.event.listen(editor.connection.engine, "do_execute", interrupt)
+            editor.connection.exec_driver_sql("SELECT ?", (1,))
+
+        def in_exec(editor, versions):
+            exec("interrupt()")
+
+        Editor.environment_id = {place}
+        main()
+        """,
+    )
+    file = write_tournament()
+    ended = subprocess.run(
+        [sys.executable, "-m", "interrupted", "run", file], capture_output=True, text=True
+    )
+    assert (ended.returncode, ended.stderr.split()[0]) == (130, "Interrupted.")
+    assert not Path("arena.db-wal").exists()
+    assert arena.run(file).played == 1
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
