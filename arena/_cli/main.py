@@ -45,6 +45,10 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
         try:
             try:
                 command(**arguments)
+            except RuntimeError as error:  # Python 3.11 wraps a Ctrl-C that lands in making a class
+                if isinstance(error.__cause__, KeyboardInterrupt):
+                    raise KeyboardInterrupt from None
+                raise
             finally:
                 sys.stdout.flush()
         except KeyboardInterrupt:

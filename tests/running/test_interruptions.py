@@ -72,7 +72,7 @@ def test_the_same_command_finishes_a_broken_run(how):
     assert contents("arena.db") == contents("unbroken.db")
 
 
-@pytest.mark.parametrize("place", ["in_statement", "in_exec"])
+@pytest.mark.parametrize("place", ["in_statement", "in_exec", "in_class"])
 def test_ctrl_c_in_a_library_ends_the_command_cleanly(place):
     """SQLAlchemy and Python each treat it specially, where it happens to land in them."""
     write(
@@ -91,6 +91,10 @@ def test_ctrl_c_in_a_library_ends_the_command_cleanly(place):
 
         def in_exec(editor, versions):
             exec("interrupt()")
+
+        def in_class(editor, versions):
+            class Owner:
+                field = type("Field", (), dict(__set_name__=interrupt))()
 
         Editor.environment_id = {place}
         main()
